@@ -8,7 +8,8 @@ import pytest
 from tests.conftest import skip_without_compiler
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [page for page in PAGES if not page.is_symlink()]
 
 
 def blocks(page, language):
@@ -31,7 +32,7 @@ def test_python_example(example, tmp_path, monkeypatch):
 
 def test_the_command_lines_in_the_manual(bench, run):
     bench.connect()
-    lines = "".join(blocks(ROOT / "docs" / "cli.md", "sh")).splitlines()
+    lines = "".join(blocks(ROOT / "docs" / "reference" / "cli.md", "sh")).splitlines()
     assert len(lines) > 10
     for line in lines:
         status, shown = run(line.removeprefix("ledgen "))

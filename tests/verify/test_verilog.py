@@ -238,7 +238,7 @@ def test_cat4026_anlg(clock_hz, tmp_path):
 
 
 def test_the_manuals_design_sets_ten_pulses(tmp_path):
-    (design,) = blocks(ROOT / "docs" / "own-design.md", "verilog")
+    (design,) = blocks(ROOT / "docs" / "reference" / "own-design.md", "verilog")
     bench = """
         `timescale 1ps / 1ps
         module bench;

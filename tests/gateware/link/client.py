@@ -1,4 +1,4 @@
-"""A client that follows docs/protocol.md, and shares nothing with the host or with spec/."""
+"""A client that follows docs/reference/protocol.md, and shares nothing with the host or spec/."""
 
 import struct
 import zlib

@@ -1,4 +1,4 @@
-"""docs/protocol.md, against spec/ and the gateware."""
+"""docs/reference/protocol.md, against spec/ and the gateware."""
 
 import random
 import re
@@ -11,7 +11,7 @@ from ledgen_gateware.spec.features import Feature, feature_names
 from ledgen_gateware.spec.record import Record
 from tests.gateware.link.client import wire
 
-PAGE = (Path(__file__).parents[3] / "docs" / "protocol.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/reference/protocol.md").read_text(encoding="utf-8")
 CONVERSATION, TIMELINE = re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)
 COMMANDS = {c.name: c for c in vars(commands).values() if isinstance(c, commands.Command)}
 

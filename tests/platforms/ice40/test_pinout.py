@@ -68,7 +68,7 @@ def test_a_bad_place_is_refused(place, message):
 
 
 def test_the_manuals_examples_keep_off_the_boards_own_parts(tmp_path):
-    examples = blocks(ROOT / "docs" / "rig.md", "toml")
+    examples = blocks(ROOT / "docs" / "reference" / "rig.md", "toml")
     assert len(examples) >= 2
     for example in examples:
         (tmp_path / "rig.toml").write_text(example, encoding="utf-8")
