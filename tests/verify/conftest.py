@@ -1,12 +1,12 @@
 import pytest
 
-from tests.verify.release.export import ReleasedBoard, export_release
+from tests.verify.release.export import COMMITS, ReleasedBoard, export_release
 
 
-@pytest.fixture(scope="session")
-def release(tmp_path_factory):
-    """The released source, in a temporary folder."""
-    return export_release(tmp_path_factory.mktemp("release").resolve())
+@pytest.fixture(scope="session", params=COMMITS)
+def release(request, tmp_path_factory):
+    """Each release's source, in a temporary folder."""
+    return export_release(request.param, tmp_path_factory.mktemp("release").resolve())
 
 
 @pytest.fixture

@@ -1,10 +1,11 @@
-"""Prints what a program may rely on in the ledgen that it imports, as JSON of name and value."""
+"""Prints what a program may rely on in the ledgen that it imports, as JSON."""
 
 import dataclasses
 import enum
 import importlib
 import inspect
 import json
+import pkgutil
 import re
 from contextlib import suppress
 
@@ -12,9 +13,14 @@ import typer
 from amaranth import Shape
 from amaranth.lib import data
 
+import ledgen
 from ledgen.cli.app import app
 
 PACKAGES = ["ledgen", "ledgen.check", "ledgen.drivers", "ledgen.rig", "ledgen_platforms.virtual"]
+HAS_INSTRUMENTS = "margin" in {module.name for module in pkgutil.iter_modules(ledgen.__path__)}
+"""The first release has no sweeps, captures or patterns."""
+if HAS_INSTRUMENTS:
+    PACKAGES.append("ledgen.margin")
 ENGINES = {
     "analog": "SigmaDelta",
     "cat4016": "Cat4016",
@@ -60,12 +66,16 @@ def describe_class(name, cls):
         return
     if inspect.isfunction(cls.__init__) and cls.__name__ not in MADE_ONLY_BY_LEDGEN:
         yield from describe_call(name, cls)
-    for base in reversed(cls.__mro__):
-        if base.__module__.startswith("ledgen"):
-            yield from describe_members(name, base)
+    yield from describe_members(name, cls)
 
 
 def describe_members(name, cls):
+    for base in reversed(cls.__mro__):
+        if base.__module__.startswith("ledgen"):
+            yield from describe_own_members(name, base)
+
+
+def describe_own_members(name, cls):
     assigned = re.findall(r"self\.(\w+)(?:: [^=\n]+)? = ", inspect.getsource(cls))
     for attribute in [*assigned, *inspect.get_annotations(cls), *vars(cls)]:
         if attribute.startswith("_") and attribute not in ("__enter__", "__exit__", "__bool__"):
@@ -122,21 +132,51 @@ def describe_command(name, command):
             yield f"{name}() {flag} is the opposite of", option.opts[0]
 
 
-def describe():
+def exported():
     for package in map(importlib.import_module, PACKAGES):
         for name in package.__all__:
-            label, value = f"{package.__name__}.{name}", getattr(package, name)
-            yield label, "present"
-            if inspect.isclass(value):
-                yield from describe_class(label, value)
-            elif inspect.isfunction(value):
-                yield from describe_call(label, value)
+            yield f"{package.__name__}.{name}", getattr(package, name)
+
+
+def handed_out():
+    """The objects that a program gets from a board, and whose classes no package exports."""
+    with ledgen.connect("sim") as board:
+        with board.timeline() as timeline:
+            moment = timeline.at(0)
+            moment.cat4016.write([0])
+        yield "moment", moment
+        board.off()
+        if HAS_INSTRUMENTS:
+            yield "capture", board.capture()
+            yield "pattern", board.play_pattern({"ncp5612_cntl": [(0, 1)]})
+
+
+def import_paths():
+    """Where exported names are defined, if a program could take that module for public."""
+    for _, value in exported():
+        if inspect.isclass(value) or inspect.isfunction(value):
+            path = f"{value.__module__}:{value.__name__}"
+            if "._" not in path:
+                yield path
+
+
+def describe():
+    for label, value in exported():
+        yield label, "present"
+        if inspect.isclass(value):
+            yield from describe_class(label, value)
+        elif inspect.isfunction(value):
+            yield from describe_call(label, value)
+    for label, value in handed_out():
+        yield from describe_members(label, type(value))
     for module, name in ENGINES.items():
         engines = importlib.import_module(f"ledgen_gateware.engines.{module}")
         yield from describe_engine(f"engines.{name}", getattr(engines, name))
-    for name, command in typer.main.get_command(app).commands.items():
+    group = typer.main.get_command(app)
+    yield from describe_command("ledgen", group)
+    for name, command in group.commands.items():
         yield from describe_command(f"ledgen {name}", command)
 
 
 if __name__ == "__main__":
-    print(json.dumps(dict(describe())))
+    print(json.dumps({"facts": dict(describe()), "import paths": list(import_paths())}))

@@ -1,4 +1,4 @@
-"""The released commit, exported from git history, and its virtual board."""
+"""The released commits, exported from git history, and their virtual boards."""
 
 import json
 import os
@@ -7,21 +7,27 @@ import sys
 import tarfile
 from pathlib import Path
 
+import pytest
+
 import ledgen
 from ledgen.check import assert_ok
 from tests.trace import Trace
 from tests.verify.tools import give_up, require, require_compiler
 
-COMMIT = "1bb5d67"
+COMMITS = ["1bb5d67", "e4b52a5"]
 ROOT = Path(__file__).parents[3]
 _STOP_SECONDS = 60
+
+first_release_only = pytest.mark.parametrize("release", COMMITS[:1], indirect=True)
+since_second_release = pytest.mark.parametrize("release", COMMITS[1:], indirect=True)
 
 
 class Version:
     """One version's source tree, whose code runs in a process of its own."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, commit=None):
         self.folder = folder
+        self.commit = commit
         packages = [str(folder / name) for name in ("gateware", "platforms", "host")]
         self.environment = os.environ | {"PYTHONPATH": os.pathsep.join(packages), "PYTHONUTF8": "1"}
 
@@ -45,17 +51,17 @@ class Version:
 TODAY = Version(ROOT)
 
 
-def export_release(folder):
+def export_release(commit, folder):
     git = require("git", install="git")
     archive = folder / "release.tar"
-    command = [git, "archive", "--output", archive, COMMIT]
+    command = [git, "archive", "--output", archive, commit]
     ended = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
     if ended.returncode:
-        give_up(f"commit {COMMIT} needs a clone with its whole history: {ended.stderr.strip()}")
+        give_up(f"commit {commit} needs a clone with its whole history: {ended.stderr.strip()}")
     with tarfile.open(archive) as tar:
         tar.extraction_filter = getattr(tarfile, "data_filter", None)  # From Python 3.11.4.
         tar.extractall(folder)
-    release = Version(folder)
+    release = Version(folder, commit)
     imported = release.python("-c", "import ledgen; print(ledgen.__file__)").strip()
     assert Path(imported).is_relative_to(folder), "the installed ledgen hides the release"
     return release

@@ -1,11 +1,13 @@
-"""A board that was flashed from the release works, whole, with today's host."""
+"""A board that was flashed from a release works, whole, with today's host."""
+
+import re
 
 import pytest
 
 import ledgen
-from ledgen._selftest.run import SelfTest
 from ledgen_gateware.spec.features import Feature
 from tests.trace import ns
+from tests.verify.release.export import first_release_only
 
 pytestmark = pytest.mark.verify
 
@@ -267,6 +269,7 @@ def test_a_cue_with_no_room_before_it_still_follows_a_wake_up(released_board):
     assert_each_frame_follows_a_wake_up(released_board, [10])
 
 
+@first_release_only
 def test_it_keeps_its_small_timeline_and_refuses_the_trigger_and_marks(released_board):
     board = released_board.connect(ICEBREAKER)
     assert (board.identity.timeline_bytes, board.identity.queue_bytes) == (8192, 2048)
@@ -289,14 +292,18 @@ def test_it_keeps_its_small_timeline_and_refuses_the_trigger_and_marks(released_
     assert [word for _, [word] in released_board.trace().latches(1)] == list(range(908))
 
 
-def test_the_self_test_and_a_sweep_say_how_to_update_it(released_board):
-    board = released_board.connect(ICEBREAKER)
-    with pytest.raises(ledgen.FeatureError, match=r"without capture.*ledgen flash"):
-        SelfTest(board)
+@first_release_only
+def test_the_self_test_and_a_sweep_say_how_to_update_it(released_board, run, tmp_path):
+    port = released_board.serve(ICEBREAKER)
+    status, shown = run(f"selftest --port {port} --out {tmp_path}/report.html")
+    assert status == 1
+    assert re.search(r"without capture.*ledgen flash", shown)
+    board = released_board.reconnect()
     with pytest.raises(ledgen.FeatureError, match=r"without pattern.*ledgen flash"):
         ledgen.margin.sweep(board, "scl_low")
 
 
+@first_release_only
 def test_it_can_neither_capture_nor_play_a_pattern(released_board):
     board = released_board.connect(ICEBREAKER)
     with pytest.raises(ledgen.FeatureError, match=r"without capture.*ledgen flash"):

@@ -1,4 +1,4 @@
-"""On a board that was flashed from the release, the host alone keeps the state true."""
+"""On a board that was flashed from a release, the host alone keeps the state true."""
 
 import pytest
 

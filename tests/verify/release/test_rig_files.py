@@ -1,4 +1,4 @@
-"""A rig file that the release accepted gives the same settings, with its pins where they were."""
+"""A rig file that a release accepted gives the same settings, with its pins where they were."""
 
 import ast
 import re
