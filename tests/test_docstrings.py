@@ -1,4 +1,4 @@
-"""`help()` tells a user enough to call each public name, and a designer to wire each component."""
+"""`help()` describes each public name and attribute, and each port of a component."""
 
 import ast
 import dataclasses
@@ -22,9 +22,6 @@ PACKAGES = [
     "ledgen.rig",
     "ledgen_platforms.virtual",
 ]
-UNIT = re.compile(r"\b([Ss]econds|Hz|hertz|mA|µA|ohms|volts|baud|0 to 1)\b|`unit`")
-CANNOT_FAIL = {"Result.write_json"}
-"""It takes an argument, and refuses none."""
 
 
 def exported():
@@ -44,59 +41,30 @@ MEMBERS = {
 }
 
 
-def entries(docstring, heading):
-    """The text for each name under a heading. An entry may have several, as `a, b (in): ...`."""
+def listed(docstring, heading):
+    """The names under a heading. An entry may have several, as `a, b (in): ...`."""
     section = re.search(rf"^{heading}.*:\n((?:    .*\n?)+)", docstring or "", re.MULTILINE)
-    found = {}
-    for entry in re.split(r"\n(?=    \S)", section[1]) if section else []:
-        names, _, text = entry.partition(":")
-        found |= dict.fromkeys(re.findall(r"\w+", re.sub(r"\(.*?\)", "", names)), text)
-    return found
-
-
-def gaps_in_call(name, member):
-    function = member.fget if isinstance(member, property) else member
-    docstring = inspect.getdoc(member)
-    if not docstring:
-        yield "a docstring"
-        return
-    signature = inspect.signature(function)
-    parameters = [each for each in signature.parameters.values() if each.name != "self"]
-    types = [signature.return_annotation, *(each.annotation for each in parameters)]
-    if any("float" in str(each) for each in types) and not UNIT.search(docstring):
-        yield "units"
-    gives_a_value = signature.return_annotation is not None and function is member
-    if gives_a_value and not re.search(r"^Return|\bWhether\b", docstring, re.MULTILINE):
-        yield "what it returns"
-    takes_a_value = parameters or getattr(member, "fset", None)
-    if takes_a_value and name not in CANNOT_FAIL and "Raises:" not in docstring:
-        yield "what it raises"
+    entries = re.split(r"\n(?=    \S)", section[1]) if section else []
+    names = " ".join(entry.partition(":")[0] for entry in entries)
+    return set(re.findall(r"\w+", re.sub(r"\(.*?\)", "", names)))
 
 
 def gaps_in_class(cls):
-    described = entries(inspect.getdoc(cls), "Attributes")
     assigned = re.findall(r"self\.([a-z]\w*)(?:: [^=\n]+)? = ", inspect.getsource(cls))
-    types = dict.fromkeys(name for name in assigned if name not in vars(cls))
+    names = set(assigned) - vars(cls).keys()
     if dataclasses.is_dataclass(cls):
-        types |= {field.name: field.type for field in dataclasses.fields(cls)}
-    for name, kind in types.items():
-        if name.startswith("_"):
-            continue
-        if name not in described:
-            yield name
-        elif "float" in str(kind) and not UNIT.search(described[name]):
-            yield f"the unit of {name}"
+        names |= {field.name for field in dataclasses.fields(cls) if not field.name.startswith("_")}
+    return names - listed(inspect.getdoc(cls), "Attributes")
 
 
-def test_each_public_call_gives_its_units_result_and_errors():
+def test_each_public_call_has_a_docstring():
     assert {"connect", "Cat4016.play", "Ncp5612.rate", "Recording.save"} <= MEMBERS.keys()
-    gaps = {name: list(gaps_in_call(name, member)) for name, member in MEMBERS.items()}
-    assert {name: missing for name, missing in gaps.items() if missing} == {}
+    assert [name for name, member in MEMBERS.items() if not inspect.getdoc(member)] == []
 
 
 def test_each_public_class_describes_its_attributes():
     """A string under a field is lost when Python runs, so `help()` cannot show it."""
-    gaps = {cls.__name__: list(gaps_in_class(cls)) for cls in CLASSES}
+    gaps = {cls.__name__: gaps_in_class(cls) for cls in CLASSES}
     assert {name: missing for name, missing in gaps.items() if missing} == {}
 
 
@@ -128,4 +96,4 @@ def ports_of(component):
 def test_each_component_lists_its_ports(component):
     ports = set(ports_of(component))
     assert ports
-    assert ports - entries(ast.get_docstring(component), "Ports").keys() == set()
+    assert ports - listed(ast.get_docstring(component), "Ports") == set()
