@@ -1,19 +1,11 @@
 """The manual's examples run as they are written, and its links lead somewhere."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 from tests.conftest import skip_without_compiler
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-PAGES = [page for page in PAGES if not page.is_symlink()]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+from tests.manual import GUIDE, PAGES, README, blocks
 
 
 @pytest.mark.parametrize(
@@ -32,7 +24,8 @@ def test_python_example(example, tmp_path, monkeypatch):
 
 def test_the_command_lines_in_the_manual(bench, run):
     bench.connect()
-    lines = "".join(blocks(ROOT / "docs" / "reference" / "cli.md", "sh")).splitlines()
+    examples = blocks(GUIDE / "driving.md", "sh") + blocks(GUIDE / "self-test.md", "sh")
+    lines = "".join(examples).splitlines()
     assert len(lines) > 10
     for line in lines:
         status, shown = run(line.removeprefix("ledgen "))
@@ -40,12 +33,37 @@ def test_the_command_lines_in_the_manual(bench, run):
     bench.check()
 
 
+def prose(page):
+    """The page without its blocks of code, in which a comment would look like a heading."""
+    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def links(page):
+    """The file and the anchor of each link within the project."""
+    for name, anchor in re.findall(r"\]\((?!https:)([^#)]*)#?([^)]*)\)", prose(page)):
+        yield (page.parent / name).resolve() if name else page, anchor
+
+
+def anchors(page):
+    """The anchors that GitHub gives to the page's headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
-    for target in re.findall(r"\]\((?!https:)(\S+?)\)", page.read_text(encoding="utf-8")):
-        name, _, anchor = target.partition("#")
-        linked = page.parent / name if name else page
-        assert linked.exists(), target
+    for linked, anchor in links(page):
+        assert linked.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], target
+            assert anchor in anchors(linked)
+
+
+def test_the_readme_links_to_every_page():
+    linked = {path for path, _ in links(README)}
+    assert {page.resolve() for page in PAGES if page != README} <= linked
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_no_page_installs_ledgen_by_name(page):
+    """ledgen is not on PyPI, so that could fetch a stranger's package."""
+    assert not re.search(r"pip install\W+ledgen", page.read_text(encoding="utf-8"))

@@ -12,9 +12,9 @@ import pytest
 from ledgen.check import assert_ok
 from ledgen_platforms.verilog import to_verilog
 from ledgen_platforms.verilog.engines import ENGINES
+from tests.manual import REFERENCE, blocks
 from tests.platforms.test_verilog import ports_in_header
 from tests.platforms.virtual.helpers import read_vcd
-from tests.test_docs import ROOT, blocks
 from tests.verify.tools import require, run
 
 pytestmark = pytest.mark.verify
@@ -238,7 +238,7 @@ def test_cat4026_anlg(clock_hz, tmp_path):
 
 
 def test_the_manuals_design_sets_ten_pulses(tmp_path):
-    (design,) = blocks(ROOT / "docs" / "reference" / "own-design.md", "verilog")
+    (design,) = blocks(REFERENCE / "own-design.md", "verilog")
     bench = """
         `timescale 1ps / 1ps
         module bench;

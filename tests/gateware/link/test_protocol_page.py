@@ -2,7 +2,6 @@
 
 import random
 import re
-from pathlib import Path
 
 import pytest
 
@@ -10,8 +9,9 @@ from ledgen_gateware.spec import capture, commands, link, pages, pattern, timeli
 from ledgen_gateware.spec.features import Feature, feature_names
 from ledgen_gateware.spec.record import Record
 from tests.gateware.link.client import wire
+from tests.manual import REFERENCE
 
-PAGE = (Path(__file__).parents[3] / "docs/reference/protocol.md").read_text(encoding="utf-8")
+PAGE = (REFERENCE / "protocol.md").read_text(encoding="utf-8")
 CONVERSATION, TIMELINE = re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)
 COMMANDS = {c.name: c for c in vars(commands).values() if isinstance(c, commands.Command)}
 

@@ -8,7 +8,7 @@ from ledgen_platforms.boards import BOARDS
 from ledgen_platforms.design import Design
 from ledgen_platforms.ice40.pinout import locate_pins
 from ledgen_platforms.loading import load_platform
-from tests.test_docs import ROOT, blocks
+from tests.manual import REFERENCE, blocks
 
 
 def locate(board, **pins):
@@ -68,7 +68,7 @@ def test_a_bad_place_is_refused(place, message):
 
 
 def test_the_manuals_examples_keep_off_the_boards_own_parts(tmp_path):
-    examples = blocks(ROOT / "docs" / "reference" / "rig.md", "toml")
+    examples = blocks(REFERENCE / "rig.md", "toml")
     assert len(examples) >= 2
     for example in examples:
         (tmp_path / "rig.toml").write_text(example, encoding="utf-8")

@@ -1,0 +1,14 @@
+"""The manual's pages, for the tests that run or check what they say."""
+
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+GUIDE = ROOT / "docs" / "guide"
+REFERENCE = ROOT / "docs" / "reference"
+README = ROOT / "README.md"
+PAGES = [README, *sorted(page for page in ROOT.glob("docs/**/*.md") if not page.is_symlink())]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
