@@ -21,6 +21,7 @@ lint: $(VENV)/with-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 build: $(VENV)/with-test
 	$(BIN)/ledgen build --board $(BOARD)

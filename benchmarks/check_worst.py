@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ledgen.check._readers.limits import MAX_CHANGES
+from ledgen._waveform.readers.limits import MAX_CHANGES
 
 Samples = NDArray[np.uint8]
 """Bit `i` of each is the level of pin `i`."""

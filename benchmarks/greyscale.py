@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import ledgen
-from ledgen.drivers import _planes
+from ledgen._chips.cat4016 import greyscale as _planes
 from ledgen.rig import CAT4016Settings, Rig
 from ledgen_gateware.spec import cat4016
 from tests.trace import Trace, gaps

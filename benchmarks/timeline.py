@@ -10,7 +10,7 @@ from functools import partial
 
 import ledgen
 from benchmarks.replay import host_cpu_seconds
-from ledgen._timeline.timeline import Moment
+from ledgen.board import Moment
 from tests.host.link.cable import Cable
 
 CUES = 4000

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import ledgen_gateware
-from ledgen._capture.recording import Recording
-from ledgen._pattern.playback import PlayedPattern
-from ledgen._timeline.timeline import Moment
+from ledgen._instruments.capture.recording import Recording
+from ledgen._instruments.pattern.playback import PlayedPattern
+from ledgen.board import Moment
 
 PACKAGES = [
     "ledgen",

@@ -43,16 +43,16 @@ __all__ = [
 _HOMES = {
     "connect": "._connect",
     "Identity": "._link.session",
-    "Timeline": "._timeline.timeline",
-    "TimelineState": "._timeline.timeline",
+    "Timeline": ".board",
+    "TimelineState": "._instruments.timeline.timeline",
     "Board": ".board",
 }
 
 if TYPE_CHECKING:
     from ._connect import connect
+    from ._instruments.timeline.timeline import TimelineState
     from ._link.session import Identity
-    from ._timeline.timeline import Timeline, TimelineState
-    from .board import Board
+    from .board import Board, Timeline
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,3 +1,3 @@
-from ledgen.cli import main
+from .cli import main
 
 main()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ledgen_gateware.spec.link import Action
 from ledgen_gateware.spec.ranges import number
 
+from . import _chips
 from ._link.discovery import find_port
 from ._link.line import Line, SilenceError
 from ._link.session import Session
@@ -90,7 +91,8 @@ def virtual_board(rig: Rig, backend: Any, vcd: _Path | None) -> "VirtualBoard":
     from ledgen_platforms.errors import ToolError
     from ledgen_platforms.virtual import VirtualBoard, Wiring
 
-    wiring = Wiring(cat4016_chips=rig.cat4016.chips, ncp5623_address=rig.ncp5623.address)
+    attached = (chip.virtual_wiring(rig) for chip in _chips.controls())
+    wiring = Wiring(**{name: value for each in attached for name, value in each.items()})
     try:
         return VirtualBoard(rig.design, backend=backend, wiring=wiring, vcd=vcd)
     except ToolError as error:

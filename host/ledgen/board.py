@@ -1,6 +1,5 @@
-"""A connected board."""
+"""A connected board. This is where the instruments are handed the table of chips."""
 
-import time
 from collections.abc import Collection, Mapping
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Literal, Self
@@ -10,31 +9,74 @@ from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.pages import Page
 from ledgen_gateware.spec.ranges import number
 
-from ._channel import BoardChannel
-from ._darken import darken
+from . import _chips
+from ._common.values import Edge
+from ._control.channel import BoardChannel, Channel
+from ._control.rehearsal import CueRecorder
+from ._instruments.connection import Connection
+from ._instruments.darken import darken
+from ._instruments.timeline.play_mode import PlayMode
+from ._instruments.timeline.timeline import BaseTimeline
+from ._instruments.watchdog import Watchdog
 from ._link.session import Identity, Session
-from ._link.transport import RealTime, Transport
-from ._timeline.play_mode import PlayMode
-from ._timeline.timeline import Timeline
-from ._trigger import Edge
-from ._values import flag
-from ._watchdog import Watchdog
+from ._link.transport import Transport
 from .drivers import Cat4016, Cat4026, Ncp5612, Ncp5623
 from .rig import Rig
 
 if TYPE_CHECKING:  # They need NumPy, which is slow to import.
-    from ._capture.recording import Recording
-    from ._pattern.playback import PlayedPattern
-    from ._pattern.source import Source
+    from ._instruments.capture.recording import Recording
+    from ._instruments.pattern.playback import PlayedPattern
+    from ._instruments.pattern.source import Source
 
-_LONGEST_SLEEP = 1_000_000
+_CHIPS = _chips.controls()
 _LONGEST_WATCHDOG = ((1 << commands.WATCHDOG.arguments.widths["ms"]) - 1) / 1000
-_UPTIME_WRAP = 1 << pages.TIME.widths["uptime_ms"]
-_SIMULATED_NAP = 0.01
-"""A long sleep is taken in parts of so many seconds, between which `off` can get in."""
 
 
-class Board:
+class _Drivers:
+    """A driver for every chip in the table. Those written out here are so for type checkers."""
+
+    ncp5612: Ncp5612
+    cat4016: Cat4016
+    ncp5623: Ncp5623
+    cat4026: Cat4026
+
+    def __init__(self, channel: Channel) -> None:
+        for chip in _CHIPS:
+            setattr(self, chip.name, chip.driver(channel))
+
+
+class Moment(_Drivers):
+    """One time in a timeline. It has the board's drivers, but each of their calls becomes a cue."""
+
+    def __init__(self, recorder: CueRecorder) -> None:
+        super().__init__(recorder)
+        self._recorder = recorder
+
+    def mark(self) -> None:
+        """Put a pulse of 1 µs on the `sync` pin, which rises at exactly this time.
+
+        Raises:
+            FeatureError: the bitstream is too old to have marks.
+            ValueError: the time is beyond the loop's end. Leaving the `with` block raises it too,
+                if two pulses on `sync` are less than 2 µs apart.
+        """
+        self._recorder.mark()
+
+
+class Timeline(BaseTimeline[Moment]):
+    """Made by `board.timeline`. Add cues within a `with` block, as in `t.at(0).ncp5612.off()`.
+
+    Leaving the block checks all the cues, and starts or arms them in place of any earlier timeline.
+    `state`, `wait` and `stop` act on whichever timeline the board has, even another process's.
+
+    Raises:
+        ValueError: on leaving the block, there are no cues or too many, two are too close, or a
+            chip must not get one of them.
+        PatternError: on leaving the block, a pattern is playing, whose memory a timeline needs.
+    """
+
+
+class Board(_Drivers):
     """Made by `ledgen.connect`. A call returns once the board has carried it out.
 
     Threads may share a board: each call, and each whole batch, has it alone. The exception is
@@ -57,14 +99,11 @@ class Board:
 
     def __init__(self, session: Session, rig: Rig) -> None:
         self._channel = channel = BoardChannel(session, rig)
-        self._watchdog = Watchdog(channel)
-        channel.keeper = self._watchdog
+        super().__init__(channel)
+        self._connection = Connection(channel, _CHIPS, _chips.decoders)
+        channel.keeper = self._watchdog = Watchdog(self._connection)
         self.rig = rig
         self.identity: Identity = session.identity
-        self.ncp5612 = Ncp5612(channel)
-        self.cat4016 = Cat4016(channel)
-        self.ncp5623 = Ncp5623(channel)
-        self.cat4026 = Cat4026(channel)
 
     def __enter__(self) -> Self:
         return self
@@ -82,7 +121,7 @@ class Board:
     @property
     def transport(self) -> Transport:
         """For a port of "sim", this is the `VirtualBoard`, on which a test can cause faults."""
-        return self._channel.session.line.transport
+        return self._connection.transport
 
     def batch(self) -> AbstractContextManager[None]:
         """Return a context manager that collects calls, and sends them together at the block's end.
@@ -108,7 +147,7 @@ class Board:
             FeatureError: the bitstream has no timeline, or no trigger.
         """
         mode = PlayMode.checked(loop=loop, trigger=trigger, rearm=rearm)
-        return Timeline(self._channel, mode, sleep=self.sleep)
+        return Timeline(self._connection, mode, Moment)
 
     def capture(
         self,
@@ -131,9 +170,9 @@ class Board:
             ValueError: there is no such pin, or two of them cannot be recorded together.
             FeatureError: the bitstream cannot capture, or lacks one of the pins.
         """
-        from ._capture.recording import Recording
+        from ._instruments.capture.recording import Recording
 
-        return Recording(self._channel, pins, trigger, sleep=self.sleep)
+        return Recording(self._connection, pins, trigger)
 
     def play_pattern(
         self,
@@ -166,17 +205,16 @@ class Board:
             TimelineError: a timeline is playing, whose memory a pattern needs.
             FeatureError: the bitstream cannot play patterns, or lacks one of the chips.
         """
-        from ._pattern.playback import play
-        from ._pattern.source import read_pattern
+        from ._instruments.pattern.playback import play_pattern
 
-        self._channel.require(Feature.PATTERN)
-        return play(
-            self._channel,
-            read_pattern(pattern, pins=pins, channels=channels),
+        return play_pattern(
+            self._connection,
+            pattern,
+            out_of_spec=out_of_spec,
             loop=loop,
             trigger=trigger,
-            out_of_spec=flag("out_of_spec", out_of_spec),
-            sleep=self.sleep,
+            pins=pins,
+            channels=channels,
         )
 
     def sleep(self, seconds: float) -> None:
@@ -185,16 +223,7 @@ class Board:
         Raises:
             ValueError: `seconds` is not from 0 to a million.
         """
-        seconds = number("seconds", seconds, 0, _LONGEST_SLEEP, "s")
-        with self._channel.lock:
-            self._channel.flush()
-            self._channel.check_open()
-        if not isinstance(self.transport, RealTime):
-            self._simulate(seconds)
-        elif self.identity.virtual and seconds:
-            self._sleep_by_uptime(seconds)
-        else:
-            self.transport.sleep(seconds)
+        self._connection.sleep(seconds)
 
     def off(self) -> None:
         """End any timeline or pattern, and darken every chip.
@@ -206,7 +235,7 @@ class Board:
             ChipError: a chip that has answered before may still be lit. The others are dark.
             BoardResetError, WatchdogError: as for any call, but only after the chips are dark.
         """
-        darken(self._channel)
+        darken(self._connection)
 
     def set_watchdog(self, seconds: float | None) -> float | None:
         """Have the board darken all chips if it hears nothing for so many seconds.
@@ -234,28 +263,12 @@ class Board:
         """Whether the watchdog is armed, by this connection or by an earlier one."""
         return bool(pages.CHIPS.unpack(self._channel.read(Page.CHIPS))["watchdog_armed"])
 
-    def _simulate(self, seconds: float) -> None:
-        whole_naps, rest = divmod(seconds, _SIMULATED_NAP)
-        for nap in range(int(whole_naps) + 1):
-            with self._channel.lock:
-                self._channel.check_open()
-                self.transport.sleep(_SIMULATED_NAP if nap < whole_naps else round(rest, 12))
-            if self._channel.urgent:
-                time.sleep(0.001)  # a lock is not handed over unless its holder pauses
-
-    def _sleep_by_uptime(self, seconds: float) -> None:
-        """A served virtual board runs slower than the wall clock, so ask it for the time."""
-
-        def uptime() -> int:
-            return pages.TIME.unpack(self._channel.read_ahead(Page.TIME, feed=False))["uptime_ms"]
-
-        left, last = 1000 * seconds + 1, uptime()
-        while left > 0:
-            self.transport.sleep(min(left / 1000, 1))
-            now = uptime()
-            left, last = left - (now - last) % _UPTIME_WRAP, now
-
 
 def channel_of(board: Board) -> BoardChannel:
     """For ledgen's own tools, which work below the drivers."""
     return board._channel
+
+
+def connection_of(board: Board) -> Connection:
+    """For ledgen's own tools, which work below `Board`."""
+    return board._connection

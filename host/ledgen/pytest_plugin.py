@@ -85,11 +85,11 @@ def ledgen_board(request: pytest.FixtureRequest, tmp_path: Path) -> Iterator["Bo
     It is the virtual board unless pytest is given --ledgen-port. A test that fails leaves the
     waveform and the report of each capture that it made in the --ledgen-out folder.
     """
-    from ._test_bench import Bench, folder_name
+    from ._board_fixture import FixtureBoard, folder_name
 
     config = request.config
     vcd = tmp_path / "ledgen-pins.vcd" if _is_virtual(config) else None
-    bench = Bench(config.getoption("ledgen_port"), _path_option(config, "ledgen_rig"), vcd)
+    bench = FixtureBoard(config.getoption("ledgen_port"), _path_option(config, "ledgen_rig"), vcd)
     try:
         bench.prepare()
         yield bench.board

@@ -8,8 +8,8 @@ from amaranth import Module, Signal
 from amaranth.lib.memory import Memory
 from amaranth.sim import Simulator
 
-from ledgen._pattern import words as encoder
-from ledgen.check._signal import Signal as Waveform
+from ledgen._instruments.pattern import words as encoder
+from ledgen._waveform.signal import Signal as Waveform
 from ledgen_gateware.pattern.player import PatternPlayer
 from tests.gateware.engines.harness import submit
 

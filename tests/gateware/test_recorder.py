@@ -5,7 +5,7 @@ import random
 import pytest
 from amaranth.sim import Simulator
 
-from ledgen._capture.words import decode
+from ledgen._instruments.capture.words import decode
 from ledgen_gateware.recorder import Recorder
 from ledgen_gateware.spec import capture as spec
 from ledgen_gateware.word_memory import MemoryKind, WordMemory

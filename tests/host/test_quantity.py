@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from ledgen import _quantity as q
-from ledgen._quantity import parse_quantity
+from ledgen._common import quantity as q
+from ledgen._common.quantity import parse_quantity
 
 SPELLINGS = [
     (q.HERTZ, 5e6, ["5MHz", "5 mhz", "5e6", "5M", "5000 k Hz", "5.MHz", ".005GHz", "5_000_000"]),

@@ -1,6 +1,6 @@
 import pytest
 
-from ledgen._text import guess_encoding
+from ledgen._common.text import guess_encoding
 
 TEXT = "# µs, 25 €\nchips = 2\n"
 

@@ -1,15 +1,55 @@
-"""The table of chips. Code outside this package and the drivers names none of them."""
+"""The table of chips. Each has a folder here, which holds all that the host knows of it.
 
-from ledgen_gateware.spec.features import Feature
+A folder's parts are modules with fixed names. The functions below load one part of every chip, so
+a command pays only for those that it uses. The public modules hand them to the generic code.
+"""
 
-from .cat4016 import Cat4016Chip
-from .cat4026 import Cat4026Chip
-from .chip import Chip
-from .ncp5612 import Ncp5612Chip
-from .ncp5623 import Ncp5623Chip
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-_TABLE = (Ncp5612Chip(), Cat4016Chip(), Ncp5623Chip(), Cat4026Chip())
+from ledgen_gateware.spec.features import CHIPS, Feature
+
+if TYPE_CHECKING:
+    from ledgen._bench.chip_bench import ChipBench
+    from ledgen._bench.sweep.catalogue import ChipSweeps
+    from ledgen._common.chip_settings import ChipSettings
+    from ledgen._instruments.chip_control import ChipControl
+    from ledgen._judge.decoder import Decoder
+
+FOLDERS = (
+    "ncp5612",
+    "cat4016",
+    "ncp5623",
+    "cat4026",
+)
 
 
-def chips_in(features: Feature) -> list[Chip]:
-    return [chip for chip in _TABLE if chip.feature in features]
+def settings() -> dict[str, type["ChipSettings"]]:
+    return {chip: _part(chip, "settings").SETTINGS for chip in FOLDERS}
+
+
+def controls() -> list["ChipControl"]:
+    return [_part(chip, "control").CONTROL for chip in FOLDERS]
+
+
+def decoders(rig: object) -> list["Decoder"]:
+    """With a `rig` of `None`, each assumes its defaults, and as little as it can."""
+    return [_part(chip, "rules").decoder(rig) for chip in FOLDERS]
+
+
+def benches() -> list["ChipBench"]:
+    return [_part(chip, "bench").BENCH for chip in FOLDERS]
+
+
+def sweeps() -> list["ChipSweeps"]:
+    """A sweep is a pattern, so a chip whose pins no pattern can drive has no such part."""
+    return [_part(chip, "sweeps").SWEEPS for chip in FOLDERS if Feature[chip.upper()] in CHIPS]
+
+
+def cli_commands() -> list[Callable[..., None]]:
+    return [command for chip in FOLDERS for command in _part(chip, "cli").COMMANDS]
+
+
+def _part(chip: str, module: str) -> Any:
+    return import_module(f"{__name__}.{chip}.{module}")

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import Error
+from ledgen.errors import Error
 
 
 class Progress(NamedTuple):

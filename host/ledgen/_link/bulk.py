@@ -4,10 +4,10 @@ import logging
 from collections import deque
 from collections.abc import Callable
 
+from ledgen.errors import LinkError
 from ledgen_gateware.spec.link import Action
 from ledgen_gateware.spec.pages import Page
 
-from ..errors import LinkError
 from .framing import Reply
 from .line import Line
 

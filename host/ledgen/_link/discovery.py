@@ -6,10 +6,9 @@ from string import digits
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
+from ledgen.errors import LinkError
 from ledgen_platforms.boards import FTDI_WINDOWS_DRIVERS, Bridge
 from ledgen_platforms.design import Design
-
-from ..errors import LinkError
 
 _FTDI = 0x0403
 

@@ -5,10 +5,10 @@ import math
 from collections import deque
 from collections.abc import Iterable
 
+from ledgen.errors import LinkError
 from ledgen_gateware.spec.link import BITS_PER_BYTE, CRC_BYTES, REQUEST, Action
 from ledgen_gateware.spec.pages import Page
 
-from ..errors import LinkError
 from .framing import DELIMITER, REPLY_ON_THE_WIRE, Reply, ReplyReader, encode_request
 from .transport import Transport
 

@@ -6,12 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from weakref import WeakValueDictionary
 
-from ledgen_gateware.spec import i2c, pages
-from ledgen_gateware.spec.features import Feature
-from ledgen_gateware.spec.link import OFFSET_BITS, PROTOCOL_VERSION, Action, Failure
-from ledgen_gateware.spec.pages import Page
-
-from ..errors import (
+from ledgen.errors import (
     BoardResetError,
     ChipError,
     Error,
@@ -20,6 +15,11 @@ from ..errors import (
     TimelineError,
     WatchdogError,
 )
+from ledgen_gateware.spec import i2c, pages
+from ledgen_gateware.spec.features import Feature
+from ledgen_gateware.spec.link import OFFSET_BITS, PROTOCOL_VERSION, Action, Failure
+from ledgen_gateware.spec.pages import Page
+
 from .bulk import read_pages
 from .framing import Reply
 from .line import Line

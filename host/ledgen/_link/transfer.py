@@ -5,10 +5,10 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
+from ledgen.errors import LinkError
 from ledgen_gateware.spec.link import OFFSET_BITS, QUEUE_BYTES, Action, Verdict
 from ledgen_gateware.spec.pages import Page
 
-from ..errors import LinkError
 from .framing import Reply
 from .line import Line
 

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 import serial
 
-from ..errors import LinkError
+from ledgen.errors import LinkError
 
 if sys.platform == "win32":
     _PORT_ERRORS = (OSError, ValueError, NotImplementedError)

@@ -1,27 +1,35 @@
 """The list of commands."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 import typer
 
-from . import (
-    animate,
-    bitstream,
-    boards,
-    check,
-    chips,
-    demo,
-    instruments,
-    margin,
-    rig_state,
-    selftest,
-    sim,
-    verilog,
-)
+import ledgen
+from ledgen import _chips
+
+from . import bitstream, boards, check, demo, instruments, margin, rig_state, selftest, sim, verilog
 from .common_flags import CommandGroup
+
+if TYPE_CHECKING:
+    from ledgen._control.channel import BoardChannel
+
+
+@contextmanager
+def _channel_to(port: str | None, rig: Path | None) -> Iterator["BoardChannel"]:
+    """How the chips' own commands connect. They lie below `connect`, so they are handed this."""
+    from ledgen.board import channel_of
+
+    with ledgen.connect(port, rig=rig) as board:
+        yield channel_of(board)
+
 
 app = typer.Typer(
     help="Generate and check the signals of four onsemi LED drivers.",
     cls=CommandGroup,
-    context_settings={"help_option_names": ["--help", "-h"]},
+    context_settings={"help_option_names": ["--help", "-h"], "obj": _channel_to},
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -36,11 +44,8 @@ app.command()(rig_state.doctor)
 app.command()(selftest.selftest)
 app.command()(rig_state.status)
 app.command()(rig_state.off)
-app.command()(chips.ncp5612)
-app.command()(chips.cat4016)
-app.command()(chips.ncp5623)
-app.command()(chips.cat4026)
-app.command()(animate.animate)
+for command in _chips.cli_commands():
+    app.command()(command)
 app.command()(instruments.capture)
 app.command()(instruments.play)
 app.command()(margin.margin)

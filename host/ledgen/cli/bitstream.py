@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ledgen._common.options import Port, RigFile, integer
+
 from .boards import BoardName
-from .options import Port, RigFile, integer
 
 if TYPE_CHECKING:
     from ledgen.rig import Rig

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import RigFile
+from ledgen._common.options import RigFile
 
 BoardName = Annotated[
     str | None,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import RigFile
+from ledgen._common.options import RigFile
 
 if TYPE_CHECKING:
     from ledgen.check import Result

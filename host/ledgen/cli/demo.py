@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 import ledgen
-
-from .options import RigFile
+from ledgen._common.options import RigFile
 
 
 def demo(
@@ -20,9 +19,9 @@ def demo(
 ) -> None:
     """Drive all four chips, on the virtual board by default, and check the waveforms."""
     from ledgen._connect import is_simulator
-    from ledgen._demo import is_slow, perform, report_sections, sweep_virtual_chip
 
     from .check import print_result
+    from .tour import is_slow, perform, report_sections, sweep_virtual_chip
 
     say = partial(print, flush=True)
     vcd = out / "demo.vcd" if is_simulator(port) else None
@@ -36,8 +35,8 @@ def demo(
         print("To check this board's waveforms, run `ledgen selftest`.")
         return
 
+    from ledgen._report.result import write_report
     from ledgen.check import check
-    from ledgen.check._result import write_report
 
     margin = None if is_slow(board) else sweep_virtual_chip(board.rig, say)
     result = check(vcd, rig=board.rig)

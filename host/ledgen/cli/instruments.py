@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 import ledgen
-from ledgen._quantity import SECONDS
+from ledgen import _chips
+from ledgen._common.options import Port, RigFile, quantity
+from ledgen._common.quantity import SECONDS
 
 from .check import parse_mappings, parse_thresholds, show_result
-from .options import Port, RigFile, quantity
 
 if TYPE_CHECKING:
-    from ledgen._capture.recording import Recording
+    from ledgen._instruments.capture.recording import Recording
 
 _USUAL_SECONDS = 1.0
 _USUAL_SIMULATED_SECONDS = 0.01
@@ -131,12 +132,14 @@ def play(
     rig: RigFile = None,
 ) -> None:
     """Replay a capture on the chips' pins, which then keep its last levels."""
-    from ledgen.check._arguments import options_of
-    from ledgen.check._own import load_capture
-    from ledgen.check._units import format_count, format_time
+    from ledgen._common.units import format_count, format_time
+    from ledgen._judge.decoder import clues_of
+    from ledgen._waveform.arguments import options_of
+    from ledgen._waveform.sources import load_capture
 
     channels, volts = parse_mappings(mappings or []), parse_thresholds(thresholds or [])
-    waveform = load_capture(files, options_of(channels, sample_rate, timescale, volts))
+    options = options_of(channels, sample_rate, timescale, volts)
+    waveform = load_capture(files, options, clues_of(_chips.decoders(None)))
     with ledgen.connect(port, rig=rig) as board:
         played = board.play_pattern(
             waveform,
@@ -171,7 +174,7 @@ def _names(given: list[str] | None) -> list[str] | None:
 
 
 def _summary(recording: "Recording") -> str:
-    from ledgen.check._units import format_count, format_time
+    from ledgen._common.units import format_count, format_time
 
     changes = sum(len(recording.edges(pin)) - 1 for pin in recording.pins)
     text = f"Recorded {format_count(changes, 'edge')} in {format_time(recording.duration)}"

@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import ledgen
-from ledgen._quantity import SECONDS, parse_quantity
+from ledgen import _chips
+from ledgen._common.options import Port, RigFile, check_writable, integer, quantity
+from ledgen._common.quantity import SECONDS, parse_quantity
 from ledgen_gateware.spec.features import feature_names
 
 from .check import print_result
-from .options import Port, RigFile, check_writable, integer, quantity, recall_chain_length
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from ledgen._bench.sweep.catalogue import Catalogue
+    from ledgen._bench.sweep.interval import Interval
     from ledgen.margin import Point
-    from ledgen.margin._interval import Interval
     from ledgen_platforms.virtual import VirtualBoard
 
 _ANSWERS = {"y": True, "yes": True, "n": False, "no": False}
@@ -53,21 +55,24 @@ def margin(
     rig: RigFile = None,
 ) -> None:
     """Push one interval past its limit, and find where the chip stops working. It lights LEDs."""
+    from ledgen._bench.sweep.catalogue import Catalogue
+    from ledgen.board import connection_of
     from ledgen.margin import sweep
-    from ledgen.margin._chips import interval_called
 
+    catalogue = Catalogue(_chips.sweeps())
     if show_list:
-        _print_list()
+        _print_list(catalogue)
         return
     if rule is None:
         raise ValueError("name the rule to sweep, as in `ledgen margin scl_low`; --list has them")
-    interval = interval_called(rule)
+    interval = catalogue.interval_called(rule)
     times = None if values is None else _read_times(values)
     if html:
         check_writable(html)
 
     with ledgen.connect(port, rig=rig) as board:
-        recall_chain_length(board, rig)
+        if rig is None:
+            connection_of(board).recall_settings()
         virtual = None if plant is None else _plant(board, interval.name, plant)
         works = None
         _say(f"Sweeping {interval.name}, with waveforms that are out of spec. LEDs may light.")
@@ -108,11 +113,11 @@ def _plant(board: "ledgen.Board", rule: str, seconds: float) -> "VirtualBoard":
 
 def _prompt(interval: "Interval", planted: "VirtualBoard | None") -> "Callable[[float], bool]":
     """A virtual chip has no LEDs to look at, so for a `planted` board its state is shown."""
-    from ledgen.margin._wording import value_text
+    from ledgen._bench.sweep.wording import value_text
 
     def works(seconds: float) -> bool:
         if planted:
-            chip = feature_names(interval.fixture.feature)[0]
+            chip = feature_names(interval.runner.feature)[0]
             held = [f"{k} = {v}" for k, v in vars(planted.chips).items() if k.startswith(chip)]
             _say(f"The virtual chip has {', '.join(held)}.")
         while True:
@@ -126,20 +131,20 @@ def _prompt(interval: "Interval", planted: "VirtualBoard | None") -> "Callable[[
 
 
 def _progress(point: "Point") -> None:
-    from ledgen.margin._wording import row
+    from ledgen._bench.sweep.wording import row
 
     value, worked, _, _ = row(point)
     _say(f"{value:>10}: {worked} worked")
 
 
-def _print_list() -> None:
-    from ledgen.margin._chips import ANALOGUE, INTERVALS, REFUSED
+def _print_list(catalogue: "Catalogue") -> None:
+    from ledgen._bench.sweep.catalogue import ANALOGUE
 
-    for name, interval in INTERVALS.items():
+    for name, interval in catalogue.intervals.items():
         judge = "the chip answers" if interval.answers else f"you see that {interval.look_for}"
         print(f"{name:<16} {interval.limit.description}: {judge}")
     print("\nThese cannot be swept:")
-    for name, reason in {**REFUSED, "edges, levels": ANALOGUE}.items():
+    for name, reason in {**catalogue.refused, "edges, levels": ANALOGUE}.items():
         print(f"{name:<16} {reason}")
 
 

@@ -1,25 +1,27 @@
 """`ledgen status`, `off` and `doctor`: the commands about a whole rig."""
 
+import itertools
 from typing import TYPE_CHECKING
 
 import typer
 
 import ledgen
+from ledgen import _chips
+from ledgen._common.options import FittedChips, Port, RigFile, chips_named
 from ledgen_gateware.spec.features import EVERY_CHIP, Feature, feature_names
 
-from .options import FittedChips, Port, RigFile, chips_named, recall_chain_length
-
 if TYPE_CHECKING:
-    from ledgen._doctor.finding import Finding
+    from ledgen._bench.finding import Finding
 
 
 def status(port: Port = None, rig: RigFile = None) -> None:
     """Show what the board is and what each chip is doing. Nothing changes."""
-    from ledgen._pattern.status import pattern_status
-    from ledgen.board import channel_of
+    from ledgen._instruments.pattern_status import pattern_status
+    from ledgen.board import channel_of, connection_of
 
     with ledgen.connect(port, rig=rig) as board:
-        recall_chain_length(board, rig)
+        if rig is None:
+            connection_of(board).recall_settings()
         identity = board.identity
         kind = "virtual board, " if identity.virtual else ""
         rows = {
@@ -47,17 +49,21 @@ def off(port: Port = None, rig: RigFile = None) -> None:
 
 def doctor(chip: FittedChips = None, port: Port = None, rig: RigFile = None) -> None:
     """Check the link, the bitstream and the wiring, without lighting anything."""
-    from ledgen._doctor.diagnosis import diagnose
-    from ledgen._doctor.finding import Outcome
+    from ledgen._bench.doctor import diagnose_board, diagnose_chips
+    from ledgen._bench.finding import Grade
+    from ledgen.board import connection_of
 
     chips = chips_named(chip) if chip else EVERY_CHIP
+    benches = [bench for bench in _chips.benches() if bench.feature in chips]
     failed = False
     with ledgen.connect(port, rig=rig) as board:
-        for subject, finding in diagnose(board, chips):
+        connection = connection_of(board)
+        checks = diagnose_board(connection.channel), diagnose_chips(connection, benches)
+        for subject, finding in itertools.chain(*checks):
             print_finding(subject, finding)
-            failed |= finding.outcome is Outcome.FAILED
+            failed |= finding.grade is Grade.FAILED
     raise typer.Exit(failed)
 
 
 def print_finding(subject: str, finding: "Finding") -> None:
-    print(f"{finding.outcome.value:<11} {subject:<9} {finding.text}", flush=True)
+    print(f"{finding.grade.value:<11} {subject:<9} {finding.text}", flush=True)

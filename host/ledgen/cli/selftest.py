@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import ledgen
+from ledgen import _chips
+from ledgen._common.options import FittedChips, Port, RigFile, check_writable, chips_named
 
-from .options import FittedChips, Port, RigFile, check_writable, chips_named
 from .rig_state import print_finding
 
 
@@ -20,13 +21,14 @@ def selftest(
     rig: RigFile = None,
 ) -> None:
     """Light each chip at a low current, record the pads, look for shorts, and write a report."""
-    from ledgen._selftest.report import render_report, tally
-    from ledgen._selftest.run import SelfTest
+    from ledgen._bench.selftest.report import render_report, tally
+    from ledgen._bench.selftest.run import SelfTest
+    from ledgen.board import connection_of
 
     chips = chips_named(chip) if chip else None
     check_writable(out)
     with ledgen.connect(port, rig=rig) as board:
-        test = SelfTest(board, chips)
+        test = SelfTest(connection_of(board), _chips.benches(), chips)
         print("This test lights the LEDs, one chip at a time:")
         for exercise in test.exercises:
             print(f"  {exercise.name.upper()}  {exercise.text}")

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from .options import RigFile, integer
+from ledgen._common.options import RigFile, integer
 
 
 def sim(

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ledgen._quantity import HERTZ
-
-from .options import integer
+from ledgen._common.options import integer
+from ledgen._common.quantity import HERTZ
 
 
 def verilog(

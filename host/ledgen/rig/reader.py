@@ -7,29 +7,28 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from ledgen._common.quantity import Unit, parse_quantity
+from ledgen._common.text import guess_encoding
 from ledgen_gateware.spec.features import ALL_FEATURES, NO_FEATURES, Feature, feature_names
 from ledgen_gateware.spec.pins import PINS, PROBES
 from ledgen_platforms.names import unknown
 
-from .._quantity import ADDRESS, BAUD, COUNT, HERTZ, MILLIAMPS, OHMS, parse_quantity
-from .._text import guess_encoding
-from .settings import CHIP_TABLES, Rig
+from .settings import CHIP_SETTINGS, Rig
+
+
+def _keys_of(table: type) -> dict[str, Unit | None]:
+    units = {
+        key.name: getattr(key.type, "__metadata__", [None]) for key in fields(table) if key.init
+    }
+    return {name: unit for name, (unit,) in units.items()}
+
 
 _KEYS = {
-    "": [key.name for key in fields(Rig) if key.init],
-    "pins": [pin.name for pin in (*PINS, *PROBES)],
-    **{chip: [key.name for key in fields(table)] for chip, table in CHIP_TABLES.items()},
+    "": _keys_of(Rig),
+    "pins": dict.fromkeys(pin.name for pin in (*PINS, *PROBES)),
+    **{chip: _keys_of(table) for chip, table in CHIP_SETTINGS.items()},
 }
-"""The keys of each table. The top of the file is the table with no name."""
-
-_UNITS = {
-    "baud": BAUD,
-    "budget_ma": MILLIAMPS,
-    "chips": COUNT,
-    "address": ADDRESS,
-    **dict.fromkeys(("rate", "clock", "frequency"), HERTZ),
-    **dict.fromkeys(("rbias", "rset", "filter_ohms"), OHMS),
-}
+"""The keys of each table, with their units. The top of the file is the table with no name."""
 
 
 def load_rig(
@@ -78,7 +77,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _read_rig(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     values = _read_table("", document)
-    for chip, settings in CHIP_TABLES.items():
+    for chip, settings in CHIP_SETTINGS.items():
         values[chip] = settings(**_read_table(chip, values.get(chip, {})))
     values["pins"] = _read_table("pins", values.get("pins", {}))
     if "engines" in values:
@@ -100,7 +99,7 @@ def _read_table(name: str, table: object) -> dict[str, Any]:
             )
         if key in values:
             raise ValueError(f"{key} is given twice, in different spellings: keep one")
-        values[key] = _read_value(key, value)
+        values[key] = _read_value(key, value, _KEYS[name][key])
     return values
 
 
@@ -112,12 +111,12 @@ def _misplaced(key: str, table: str) -> ValueError | None:
     return ValueError(f"{key} belongs under {homes}") if homes and not table else None
 
 
-def _read_value(key: str, value: object) -> object:
+def _read_value(key: str, value: object, unit: Unit | None) -> object:
     if isinstance(value, str):
-        if key not in _UNITS:
+        if unit is None:
             # The name of a platform class is the one value whose case matters.
             return value.strip() if key == "board" and ":" in value else value.strip().lower()
-        value = parse_quantity(value, _UNITS[key], key)
+        value = parse_quantity(value, unit, key)
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 

@@ -15,11 +15,11 @@ from ledgen_gateware.spec.ranges import number
 
 from ..design import Design
 from ..errors import ToolError
+from ..interrupts import ctrl_c_deferred
 from ..names import unknown
 from .backend import Backend, BackendName, Step
 from .chips import ChipModels, ChipStates
 from .cxxrtl_backend import CxxrtlBackend
-from .interrupts import ctrl_c_deferred
 from .ports import CONTROLS, PIN_BITS
 from .uart import Receiver, Transmitter
 from .vcd import VcdWriter

@@ -161,7 +161,7 @@ def test_a_crash_is_not_a_broken_rule(ledgen, tmp_path, monkeypatch, error, stat
     def crash(*_):
         raise error
 
-    monkeypatch.setattr("ledgen.check.analyse", crash)
+    monkeypatch.setattr("ledgen._report.result.analyse", crash)
     ended, output = ledgen(one_wire().frame(3).save(tmp_path))
     assert ended == status
     assert message in output

@@ -9,8 +9,8 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 
+from ledgen._waveform.readers import fst
 from ledgen.check import check
-from ledgen.check._readers import fst
 from tests.host.check.files import (
     FRAMES,
     START,

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 
-from ledgen.check._readers import limits
+from ledgen._waveform.readers import limits
 from tests.host.check.files import archive, read
 from tests.host.check.waves import bus, notes, rule
 

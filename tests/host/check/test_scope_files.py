@@ -6,9 +6,10 @@ import re
 import numpy as np
 import pytest
 
-from ledgen.check import _analog, check
-from ledgen.check._readers import common, edges, limits
-from ledgen.check._readers.csv_numbers import parse_numbers
+from ledgen._waveform import analog as _analog
+from ledgen._waveform.readers import common, edges, limits
+from ledgen._waveform.readers.csv_numbers import parse_numbers
+from ledgen.check import check
 from tests.host.check.files import (
     FRAMES,
     START,

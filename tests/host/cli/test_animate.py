@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from ledgen._pacing.film_file import read_film
-from ledgen.cli import animate
+from ledgen._chips.cat4016 import animate
+from ledgen._chips.cat4016.pacing.film_file import read_film
 from tests.host.drivers.test_greyscale import refreshes
 
 ROWS = [["0.25"] * 16, ["1"] * 8 + ["0"] * 8]
@@ -68,7 +68,7 @@ def test_late_frames_are_listed_and_fail_the_command(bench, run, tmp_path, monke
             board.transport.sleep(0.012 if "line 2" in each[0] else 0)
             yield each
 
-    monkeypatch.setattr("ledgen._pacing.film_file.read_film", slow_disk)
+    monkeypatch.setattr("ledgen._chips.cat4016.pacing.film_file.read_film", slow_disk)
     (tmp_path / "film.csv").write_text(table())
     status, output = run(f"animate {tmp_path}/film.csv --fps 1000")
     assert status == 1

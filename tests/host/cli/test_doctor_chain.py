@@ -5,8 +5,8 @@ from collections import deque
 
 import pytest
 
-from ledgen._doctor import chain
-from ledgen._doctor.finding import Outcome
+from ledgen._bench.finding import Grade
+from ledgen._chips.cat4016 import echo as chain
 
 
 class Chain:
@@ -57,14 +57,14 @@ def examine(monkeypatch):
         monkeypatch.setattr(chain, "shift", model.shift)
         monkeypatch.setattr(chain, "read_echo", model.read_echo)
         length, clock = chain._findings(None, model.chips, chosen=0, safe=24)
-        assert length.outcome is Outcome.PASSED
+        assert length.grade is Grade.PASSED
         return clock
 
     return examine
 
 
 def test_a_prompt_sout_is_read_at_full_speed(examine):
-    assert examine(Chain(1, 36, 36)) == (Outcome.PASSED, "4096 bits came back intact at 25 MHz")
+    assert examine(Chain(1, 36, 36)) == (Grade.PASSED, "4096 bits came back intact at 25 MHz")
 
 
 @pytest.mark.parametrize("chips", [1, 3, 64])
@@ -72,8 +72,8 @@ def test_a_prompt_sout_is_read_at_full_speed(examine):
     "delays", [(45, 45), (42, 38), (38, 42), (40, 40, 2), (80, 80, 2), (130, 130)], ids=str
 )
 def test_a_good_chain_passes_however_late_its_sout(examine, chips, delays):
-    outcome, text = examine(Chain(chips, *delays))
-    assert outcome is Outcome.PASSED
+    grade, text = examine(Chain(chips, *delays))
+    assert grade is Grade.PASSED
     assert "takes data intact at 25 MHz, as read back at 1 MHz" in text
 
 
@@ -81,8 +81,8 @@ def test_a_good_chain_passes_however_late_its_sout(examine, chips, delays):
 @pytest.mark.parametrize("delay", [36, 45, 90])
 @pytest.mark.parametrize("flip_every", [None, 500])
 def test_a_bad_chain_fails_and_gets_its_own_fastest_clock(examine, chips, delay, flip_every):
-    outcome, text = examine(Chain(chips, delay, delay, max_hz=13e6, flip_every=flip_every))
-    assert outcome is Outcome.FAILED
+    grade, text = examine(Chain(chips, delay, delay, max_hz=13e6, flip_every=flip_every))
+    assert grade is Grade.FAILED
     assert "put clock = 12500000" in text
 
 

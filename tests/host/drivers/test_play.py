@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ledgen
-from ledgen._pacing import flight
+from ledgen._chips.cat4016.pacing import flight
 from ledgen.board import channel_of
 from ledgen_gateware.spec.features import Feature
 from tests.host.drivers.test_greyscale import refreshes

@@ -1,5 +1,8 @@
 """A limit to plant for each rule, and how to see on the virtual chip that a trial has worked."""
 
+from ledgen import _chips
+from ledgen._bench.sweep.catalogue import Catalogue
+
 NS, US, MS = 1e-9, 1e-6, 1e-3
 
 
@@ -66,3 +69,7 @@ def is_dark(board):
     levels, chips = board.transport.levels, board.transport.chips
     pins = [levels[pin] for pin in ("ncp5612_cntl", "cat4016_blank", "cat4026_pwm")]
     return pins == [0, 1, 0] and chips.ncp5623_step == 0
+
+
+CATALOGUE = Catalogue(_chips.sweeps())
+INTERVALS = CATALOGUE.intervals

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
+from ledgen._bench.sweep.search import search
 from ledgen.margin import Margin, Outcome, Point
-from ledgen.margin._chips import INTERVALS
-from ledgen.margin._search import search
+from tests.host.margin.planted import INTERVALS
 
 
 def swept(name, worked, step=1):

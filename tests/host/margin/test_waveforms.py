@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from ledgen import _chips
 from ledgen.check import Verdict
-from ledgen.check._chips import CHIPS
-from ledgen.margin._chips import INTERVALS, interval_called
-from tests.host.margin.planted import EVERY
+from tests.host.margin.planted import CATALOGUE, EVERY, INTERVALS
 
 CYCLE = 20e-9
+DECODERS = _chips.decoders(None)
 
 # Where a value leaves no legal way, these other rules break. The bounds are in cycles.
 UNAVOIDABLE = {
@@ -34,7 +34,7 @@ def values_of(interval):
 
 
 def judged(interval, cycles):
-    return {rule.name: rule for rule in interval.draw(cycles).rules()}
+    return {rule.name: rule for rule in interval.draw(cycles).rules(DECODERS)}
 
 
 @pytest.mark.parametrize("name", [name for name in EVERY if name not in ("cntl_wake", "cntl_off")])
@@ -65,11 +65,11 @@ def test_the_other_rules_stay_legal_where_they_can(name):
 
 def test_every_timing_rule_is_swept_or_refused_with_its_reason():
     assert INTERVALS.keys() == EVERY.keys()
-    refused = {limit.name for chip in CHIPS for limit in chip.limits} - INTERVALS.keys()
+    refused = {limit.name for chip in DECODERS for limit in chip.limits} - INTERVALS.keys()
     assert refused == {"sin_setup", "sin_hold", "latch_hold", "sout_delay", "sout_delay_max"}
     for name in refused:
         with pytest.raises(ValueError, match=f"{name} cannot be swept: .* 20 ns grid"):
-            interval_called(name)
+            CATALOGUE.interval_called(name)
 
 
 @pytest.mark.parametrize(
@@ -87,4 +87,4 @@ def test_every_timing_rule_is_swept_or_refused_with_its_reason():
 )
 def test_any_other_name_is_refused_with_its_reason(name, reason):
     with pytest.raises(ValueError, match=reason):
-        interval_called(name)
+        CATALOGUE.interval_called(name)

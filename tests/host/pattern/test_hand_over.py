@@ -3,7 +3,7 @@
 import pytest
 
 import ledgen
-from ledgen._steps import step
+from ledgen._control.steps import step
 from ledgen.board import channel_of
 from ledgen.check import Verdict, check
 from ledgen_gateware.spec import commands

@@ -3,9 +3,11 @@ from itertools import combinations
 import pytest
 
 import ledgen
-from ledgen._doctor.finding import Outcome
-from ledgen._selftest.run import SelfTest
-from ledgen._selftest.shorts import find_shorts
+from ledgen import _chips
+from ledgen._bench.finding import Grade
+from ledgen._bench.selftest.run import SelfTest
+from ledgen._bench.selftest.shorts import find_shorts
+from ledgen.board import connection_of
 from ledgen_gateware.spec.features import CHIPS, Feature
 from tests.host.capture.test_capture import SMALL_RIG
 from tests.host.margin.planted import is_dark, plant
@@ -24,6 +26,10 @@ PAIRS = [
 ]
 
 
+def self_test(board, chips=None):
+    return SelfTest(connection_of(board), _chips.benches(), chips)
+
+
 def slow_but_for(cases, *quick):
     return [pytest.param(case, marks=() if case in quick else pytest.mark.verify) for case in cases]
 
@@ -31,8 +37,8 @@ def slow_but_for(cases, *quick):
 def faults(bench, **shorts):
     board = bench.connect()
     bench.rewire(**shorts)
-    findings = find_shorts(board, CHIPS).findings
-    return [text for outcome, text in findings if outcome is Outcome.FAILED]
+    findings = find_shorts(connection_of(board), CHIPS).findings
+    return [text for grade, text in findings if grade is Grade.FAILED]
 
 
 def test_a_good_board_passes_legally_at_the_stated_currents_and_ends_dark(bench, run, tmp_path):
@@ -116,9 +122,9 @@ def test_a_fault_response_is_not_taken_for_a_short(bench):
     board = bench.connect()
     board.cat4026.on_fault(sca="off")
     board.transport.set_faults(sca=True)
-    test = SelfTest(board, Feature.CAT4026 | Feature.NCP5612)
+    test = self_test(board, Feature.CAT4026 | Feature.NCP5612)
     test.run(lambda subject, finding: None)
-    (text,) = [text for _, (outcome, text) in test.findings if outcome is Outcome.FAILED]
+    (text,) = [text for _, (grade, text) in test.findings if grade is Grade.FAILED]
     assert text.startswith("a fault response holds its pins")
 
 
@@ -133,7 +139,7 @@ def test_ctrl_c_leaves_all_dark(bench, monkeypatch):
 
     monkeypatch.setattr(board, "sleep", interrupt_once_lit)
     with pytest.raises(KeyboardInterrupt):
-        SelfTest(board).run(lambda subject, finding: None)
+        self_test(board).run(lambda subject, finding: None)
     assert is_dark(board)
 
 
@@ -154,7 +160,7 @@ def test_a_report_that_cannot_be_written_is_refused_before_anything_is_lit(run, 
 def test_a_shallow_recorder_and_no_patterns(bench, chips, stuck, expected):
     board = bench.connect(f"{SMALL_RIG}[cat4016]\nchips = {chips}")
     bench.rewire(shorted_to_ground=stuck)
-    test = SelfTest(board)
+    test = self_test(board)
     test.run(lambda subject, finding: None)
     assert test.ok == (not stuck)
     assert any(expected in finding.text for _, finding in test.findings), test.findings
@@ -162,7 +168,7 @@ def test_a_shallow_recorder_and_no_patterns(bench, chips, stuck, expected):
 
 @pytest.mark.verify
 def test_each_chip_fits_the_smallest_recorder(bench):
-    test = SelfTest(bench.connect())
+    test = self_test(bench.connect())
     test.run(lambda subject, finding: None)
     for capture, _ in test.chip_captures:
         instants = {time for signal in capture.signals.values() for time in signal.times.tolist()}
@@ -170,7 +176,7 @@ def test_each_chip_fits_the_smallest_recorder(bench):
 
 
 def test_dimming_that_fills_a_shallow_recorder_does_not_hide_the_light(bench, monkeypatch):
-    test = SelfTest(bench.connect(SMALL_RIG))
+    test = self_test(bench.connect(SMALL_RIG))
     monkeypatch.setattr(type(test.exercises[0]), "seconds", 0.016)  # as with a USB bridge's latency
     test.run(lambda subject, finding: None)
     assert test.chip_captures[0][0].overflowed
@@ -179,4 +185,4 @@ def test_dimming_that_fills_a_shallow_recorder_does_not_hide_the_light(bench, mo
 
 def test_a_chip_that_the_bitstream_lacks_is_refused(bench):
     with pytest.raises(ledgen.FeatureError, match="without ncp5612"):
-        SelfTest(bench.connect(SMALL_RIG), CHIPS)
+        self_test(bench.connect(SMALL_RIG), CHIPS)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from ledgen._timeline.cue import Mark
-from ledgen._timeline.marks import mark_table
+from ledgen._control.cue import Mark
+from ledgen._instruments.timeline.marks import mark_table
 from ledgen_gateware.spec.timeline import MARK, MARK_RANGE_CYCLES
 from tests.host.timeline.test_timing import edges_since_sync
 from tests.trace import gaps

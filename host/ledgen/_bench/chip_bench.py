@@ -1,0 +1,63 @@
+"""The form in which a chip hands the doctor and the self-test its own checks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import ClassVar
+
+from ledgen._control.channel import BoardChannel
+from ledgen._control.steps import chip_name
+from ledgen_gateware.spec.features import Feature
+
+from .finding import Finding, unchecked
+
+
+class Exercise:
+    """How the self-test lights a chip, in few enough edges for the smallest recorder.
+
+    Making one moves no pin.
+    """
+
+    feature: ClassVar[Feature]
+    seconds: ClassVar[float] = 0.001
+    """How long the capture must go on for the light to be known."""
+    text: str
+    """What is lit, and how brightly."""
+    leds: tuple[float, ...]
+    """What `Result.leds` must give. Any further LED must be dark."""
+
+    def __init__(self, channel: BoardChannel) -> None:
+        self.channel = channel
+
+    @property
+    def name(self) -> str:
+        return chip_name(self.feature)
+
+    def obstacle(self) -> str | None:
+        """Why its pins would not follow a command just now, with the cure."""
+        return None
+
+    @contextmanager
+    def set_up(self) -> Iterator[None]:
+        """Make any choices that outlast `off`, and put the user's back afterwards."""
+        yield
+
+    def prepare(self) -> None:
+        """Whatever need not take up room in the capture."""
+
+    def light(self) -> None:
+        raise NotImplementedError
+
+
+class ChipBench:
+    """A chip's checks. It has no state."""
+
+    feature: ClassVar[Feature]
+    exercise: ClassVar[type[Exercise] | None] = None
+    """A chip whose pins the board cannot record has none."""
+
+    def diagnose(self, channel: BoardChannel) -> Iterator[Finding]:
+        """Check its wiring, without lighting it."""
+        yield unchecked("it has no output that the board could read")
+
+    def restore_defaults(self, channel: BoardChannel) -> None:
+        """Put back what a reset would, and darkening does not. The chip is dark, and stays so."""

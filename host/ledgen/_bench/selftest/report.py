@@ -1,0 +1,80 @@
+"""The self-test's report: one page with all that is needed to help its sender."""
+
+import platform
+from collections import Counter
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+from ledgen._common.units import US
+from ledgen._judge.records import Verdict
+from ledgen._report.markup import Markup, tag
+from ledgen._report.page import badge, header, page, scrolling, table
+from ledgen._report.timing_page import chip_section, pins_plot
+from ledgen_gateware.spec.features import feature_names
+
+from ..finding import Grade
+from .run import SelfTest
+from .shorts import STEP
+
+_TONES = {
+    Grade.PASSED: Verdict.PASS,
+    Grade.FAILED: Verdict.FAIL,
+    Grade.UNCHECKED: Verdict.NOT_EXERCISED,
+}
+_KEY = (
+    "Every waveform here was recorded at the FPGA's own pads, at 50 MS/s. The LED currents follow "
+    "from those waveforms and the rig's resistors, and were not measured."
+)
+
+
+def tally(test: SelfTest) -> tuple[Verdict, str]:
+    counts = Counter(finding.grade for _, finding in test.findings)
+    text = ", ".join(f"{counts[each]} {each.value.lower()}" for each in Grade if counts[each])
+    return Verdict.PASS if test.ok else Verdict.FAIL, text
+
+
+def render_report(test: SelfTest) -> str:
+    verdict, counts = tally(test)
+    name = test.connection.rig.board + (", simulated" if test.connection.identity.virtual else "")
+    when = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+    rows = [
+        (badge(_TONES[grade], grade.value.lower()), subject, text)
+        for subject, (grade, text) in test.findings
+    ]
+    sections = [
+        tag("section", tag("h2", "Findings"), table(("Outcome", "Of", "What was found"), rows)),
+        _pins(test),
+        *(chip_section(analysis, capture) for capture, analysis in test.chip_captures),
+        tag("section", tag("h2", "Set-up"), table(("Item", "Value"), _set_up(test))),
+    ]
+    return page(
+        f"{verdict.upper()}: self-test of {name}",
+        header("ledgen self-test", name, when, outcome=verdict, summary=counts, tone=verdict),
+        tag("main", *sections),
+        tag("footer", _KEY, class_="quiet"),
+    )
+
+
+def _pins(test: SelfTest) -> Markup:
+    if test.pin_capture is None:
+        return Markup()
+    how = f"Each output should make one pulse, with {STEP // US} µs from each edge to the next"
+    title = tag("h2", "Pins", tag("span", how, class_="quiet"))
+    return tag("section", title, scrolling(pins_plot(test.pin_capture)), id="pins")
+
+
+def _set_up(test: SelfTest) -> list[tuple[str, str]]:
+    """It leaves out the port and any path, which may hold the user's name."""
+    rig, identity = test.connection.rig, test.connection.identity
+    system = f"{platform.system()} {platform.machine()}"
+    protocol = f"protocol {identity.version}, revision {identity.revision}"
+    rows = [
+        ("ledgen", f"{version('ledgen')}, on Python {platform.python_version()}, {system}"),
+        ("bitstream", f"build {identity.build_hash:016x}, {protocol}, {rig.design.baud} baud"),
+        ("engines", ", ".join(feature_names(identity.features))),
+        ("pins", ", ".join(f"{pin} = {place}" for pin, place in rig.design.pins.items())),
+    ]
+    for chip in test.connection.chips:
+        settings = vars(getattr(rig, chip.name))
+        rows.append((chip.name, ", ".join(f"{key} = {value}" for key, value in settings.items())))
+    return rows

@@ -1,0 +1,169 @@
+"""Runs the self-test's checks in turn."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from itertools import zip_longest
+
+from ledgen._common.units import format_count
+from ledgen._instruments.capture.pads import busy_pins
+from ledgen._instruments.capture.recording import Recording
+from ledgen._instruments.connection import Connection
+from ledgen._instruments.darken import darken
+from ledgen._judge.analysis import Analysis, analyse_chips
+from ledgen._judge.records import Verdict
+from ledgen._report.wording import rule_text
+from ledgen._waveform.capture import Capture
+from ledgen.errors import ChipError
+from ledgen_gateware.spec.features import CHIPS, Feature
+from ledgen_gateware.spec.pattern import OUTPUTS
+from ledgen_gateware.spec.pins import pins_of
+from ledgen_platforms.interrupts import ctrl_c_deferred
+
+from ..chip_bench import ChipBench, Exercise
+from ..doctor import diagnose_board, diagnose_chips
+from ..finding import Finding, Grade, failed, passed, unchecked
+from .shorts import find_shorts
+
+_SECONDS_TO_SEE = 1.0
+_TOLERANCE = 0.01
+
+
+class SelfTest:
+    """Making one moves no pin. It raises `FeatureError` if the bitstream cannot capture.
+
+    Attributes:
+        exercises: What will be lit.
+        findings: Each one so far, after the name of what it is about.
+        pin_capture: That of the search for shorts.
+        chip_captures: That of each chip that was lit, with the checker's view of it.
+    """
+
+    def __init__(
+        self, connection: Connection, benches: Sequence[ChipBench], chips: Feature | None = None
+    ) -> None:
+        """`chips` are those that are fitted. By default they are all that the bitstream has."""
+        self.connection = connection
+        chips = chips or (CHIPS & connection.identity.features)
+        connection.channel.require(Feature.CAPTURE | chips)
+        self._benches = {bench.feature: bench for bench in benches if bench.feature in chips}
+        kinds = [bench.exercise for bench in self._benches.values()]
+        self.exercises = [kind(connection.channel) for kind in kinds if kind]
+        self.findings: list[tuple[str, Finding]] = []
+        self.pin_capture: Capture | None = None
+        self.chip_captures: list[tuple[Capture, Analysis]] = []
+
+    @property
+    def ok(self) -> bool:
+        return all(finding.grade is not Grade.FAILED for _, finding in self.findings)
+
+    def run(self, tell: Callable[[str, Finding], object]) -> None:
+        """`tell` gets each finding as it is made. Every chip is switched off, however it ends."""
+
+        def record(subject: str, finding: Finding) -> None:
+            self.findings.append((subject, finding))
+            tell(subject, finding)
+
+        with ExitStack() as set_ups:
+            try:
+                self._darken()
+                ready = []
+                for exercise in self.exercises:
+                    if obstacle := exercise.obstacle():
+                        record(exercise.name, failed(obstacle))
+                    else:
+                        set_ups.enter_context(exercise.set_up())
+                        ready.append(exercise)
+                for subject, finding in self._checks(ready):
+                    record(subject, finding)
+            finally:
+                with ctrl_c_deferred():
+                    trouble = self._darken()
+        if trouble:
+            record("off", failed(str(trouble)))
+
+    def _darken(self) -> ChipError | None:
+        """A chip that cannot be reached is what the checks are there to explain."""
+        try:
+            darken(self.connection)
+        except ChipError as error:
+            return error
+        return None
+
+    def _checks(self, exercises: list[Exercise]) -> Iterator[tuple[str, Finding]]:
+        yield from diagnose_board(self.connection.channel)
+        shorts = find_shorts(self.connection, Feature(sum(each.feature for each in exercises)))
+        self.pin_capture = shorts.capture
+        yield from (("pins", finding) for finding in shorts.findings)
+
+        for exercise in exercises:
+            if exercise.feature in shorts.chips:
+                yield exercise.name, unchecked("it was not lit, because a pin of it is faulty")
+                continue
+            wiring = list(diagnose_chips(self.connection, [self._benches[exercise.feature]]))
+            yield from wiring
+            if any(finding.grade is Grade.FAILED for _, finding in wiring):
+                yield exercise.name, unchecked("it was not lit, because of the fault above")
+                continue
+            yield from ((exercise.name, finding) for finding in self._exercise(exercise))
+
+    def _exercise(self, exercise: Exercise) -> Iterator[Finding]:
+        connection = self.connection
+        pins = [pin.name for pin in pins_of(exercise.feature) if pin.feature is exercise.feature]
+        try:
+            exercise.prepare()
+            with Recording(connection, pins) as recording:
+                connection.sleep(exercise.seconds)  # the checker must see the pins at rest
+                exercise.light()
+                connection.sleep(exercise.seconds)
+            if not connection.identity.virtual:
+                connection.sleep(_SECONDS_TO_SEE)
+            self._darken()
+        except ChipError as error:
+            self._darken()
+            yield failed(str(error))
+            return
+
+        capture = recording.waveform
+        (analysis,) = analyse_chips(capture, connection.decoders())
+        self.chip_captures.append((capture, analysis))
+        yield _judge_light(exercise, capture, analysis, busy_pins(connection))
+        yield _judge_timing(analysis)
+
+
+def _judge_light(
+    exercise: Exercise, capture: Capture, analysis: Analysis, busy: set[str]
+) -> Finding:
+    shown = analysis.leds(capture.end)
+    if all(
+        seen is not None and math.isclose(seen, wanted, rel_tol=_TOLERANCE)
+        for seen, wanted in zip_longest(shown, exercise.leds, fillvalue=0.0)
+    ):
+        return passed(f"its pads show what was commanded: {exercise.text}")
+    if capture.overflowed:
+        return unchecked(
+            "the recorder was full before the LEDs were set, "
+            "so only the timing up to there is judged"
+        )
+    outputs = [pin.name for pin in OUTPUTS if pin.feature is exercise.feature]
+    still = [pin for pin in outputs if pin not in busy and not len(capture.signals[pin].changes)]
+    cause = f"; {' and '.join(still)} never moved, so look for a short" if still else ""
+    return failed(f"its pads do not show what was commanded, which is {exercise.text}{cause}")
+
+
+def _judge_timing(analysis: Analysis) -> Finding:
+    rules = [each.rule for each in analysis.judgements if each.rule.measurements]
+    if broken := [rule for rule in rules if rule.verdict is Verdict.FAIL]:
+        return failed(
+            "; ".join(
+                f"{rule.name} is {text.worst or 'broken'}, and its limit is {text.limit}"
+                for rule, text in zip(broken, map(rule_text, broken), strict=True)
+            )
+        )
+    if not rules:
+        return unchecked("its pins made no pulse to time")
+    close = [rule.name for rule in rules if rule.verdict is Verdict.UNRESOLVED]
+    text = f"its timing passes {format_count(len(rules) - len(close), 'rule')} and breaks none"
+    if close:
+        text += f"; too near the limit for 20 ns samples to tell: {', '.join(close)}"
+    return passed(text)

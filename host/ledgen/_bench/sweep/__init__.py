@@ -1,0 +1,1 @@
+"""Varies one interval, and finds where a chip stops working."""

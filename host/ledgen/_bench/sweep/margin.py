@@ -1,0 +1,45 @@
+"""A sweep's result, with the forms in which it can be shown."""
+
+import json
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .result import SweepResult
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+
+@dataclass(frozen=True)
+class Margin(SweepResult):
+    """Made by `sweep`. Print it, plainly or through Rich, for a table."""
+
+    def to_json(self) -> str:
+        """Return all of it as JSON text, with times in seconds."""
+        findings = ("outcome", "ok", "limit", "fails_at", "margin")
+        members = asdict(self) | {name: getattr(self, name) for name in findings}
+        del members["points"]
+        members["points"] = [asdict(point) | {"verdict": point.verdict} for point in self.points]
+        return json.dumps(members, indent=2) + "\n"
+
+    def write_html(self, path: str | PathLike[str]) -> None:
+        """Write the plot and the table: one file, which needs no network and runs no script.
+
+        Raises:
+            OSError: the file cannot be written.
+        """
+        from .report import render_report
+
+        Path(path).write_text(render_report(self), encoding="utf-8")
+
+    def __rich__(self) -> "RenderableType":
+        from .terminal import summary
+
+        return summary(self)
+
+    def __str__(self) -> str:
+        from ledgen._report.terminal import as_text
+
+        return as_text(self.__rich__())

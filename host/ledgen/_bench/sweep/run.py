@@ -1,0 +1,152 @@
+"""Runs a sweep."""
+
+import inspect
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from ledgen._common.units import SECOND
+from ledgen._control.steps import chip_name
+from ledgen._instruments.connection import Connection
+from ledgen._judge.records import Verdict
+from ledgen.errors import ChipError
+from ledgen_gateware.spec.clock import CLOCK_HZ
+from ledgen_gateware.spec.features import Feature
+from ledgen_gateware.spec.ranges import number, whole
+
+from .interval import Interval, TrialRunner
+from .margin import Margin
+from .result import Point
+from .search import safest_first, search
+from .stimulus import Stimulus
+
+Works = Callable[[], object] | Callable[[float], object]
+
+_MOST_REPEATS = 100_000
+_ROUNDING = 1e-12
+"""A value that was computed may be this share outside its range."""
+
+
+def run_sweep(
+    connection: Connection,
+    interval: Interval,
+    *,
+    values: Iterable[float] | None,
+    works: Works | None,
+    repeats: int,
+    step: float | None,
+    progress: Callable[[Point], object] | None,
+) -> Margin:
+    """Check the arguments of `ledgen.margin.sweep`, and then run it."""
+    repeats = whole("repeats", repeats, 1, _MOST_REPEATS)
+    if values is not None and step is not None:
+        raise ValueError("step is for a search, and values takes the place of one: give only one")
+    chosen = None if values is None else _in_cycles(interval, values)
+    resolution = interval.step
+    if step is not None:
+        resolution = round(number("step", step, 1 / CLOCK_HZ, 1, "s") * CLOCK_HZ)
+    judge = _judge_of(interval, works)
+    if not (progress is None or callable(progress)):
+        raise ValueError(f"progress must be a function that takes a point, not {progress!r}")
+
+    runner = interval.runner(connection, interval, by_answer=judge is None)
+    connection.channel.require(Feature.PATTERN | runner.feature)
+    if runner.by_answer:
+        connection.channel.require(runner.answer_needs)
+
+    def measure(cycles: int) -> Point:
+        seconds, stimulus = cycles / CLOCK_HZ, runner.stimulus(cycles)
+        worked = sum(_trial(runner, stimulus, seconds, judge) for _ in range(repeats))
+        broken = [
+            each.name
+            for each in stimulus.rules(connection.decoders())
+            if each.verdict is Verdict.FAIL
+        ]
+        others = tuple(name for name in broken if name != interval.name)
+        point = Point(seconds, repeats, worked, others)
+        if progress:
+            progress(point)
+        return point
+
+    with runner.in_use():
+        if chosen is None:
+            points = search(interval, resolution, measure)
+        else:
+            points = [measure(cycles) for cycles in chosen]
+
+    limit = interval.limit
+    return Margin(
+        chip=chip_name(runner.feature),
+        rule=interval.name,
+        description=limit.description,
+        relation=limit.relation,
+        datasheet=limit.time / SECOND if interval.in_datasheet else None,
+        points=tuple(points),
+        judged_by="chip" if runner.by_answer else "works",
+        virtual=connection.identity.virtual,
+        remark=interval.remark,
+        is_typical=interval.is_typical,
+    )
+
+
+def _trial(
+    runner: TrialRunner, stimulus: Stimulus, seconds: float, judge: Callable[[float], bool] | None
+) -> bool:
+    try:
+        runner.reset()
+    except ChipError:
+        return False  # it does not even work with ample timing
+    if judge is None:
+        return runner.answers_rightly(stimulus)
+    with runner.playing(stimulus):
+        return judge(seconds)
+
+
+def _in_cycles(interval: Interval, values: Iterable[float]) -> list[int]:
+    given = [] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
+    if not given:
+        raise ValueError(f"values must be a list of seconds, as [1e-6, 5e-7], not {values!r}")
+    least = interval.allowed[0] / CLOCK_HZ * (1 - _ROUNDING)
+    most = interval.allowed[-1] / CLOCK_HZ * (1 + _ROUNDING)
+    seconds = [number(f"a value of {interval.name}", each, least, most, "s") for each in given]
+    return safest_first(interval, [round(each * CLOCK_HZ) for each in seconds])
+
+
+def _judge_of(
+    interval: Interval, works: Callable[..., object] | None
+) -> Callable[[float], bool] | None:
+    if works is None:
+        if interval.answers:
+            return None
+        raise ValueError(
+            f"the chip does not say whether {interval.name} has worked: give works, a function "
+            f"that returns whether {interval.look_for}; or use `ledgen margin`, which asks you"
+        )
+    if not callable(works):
+        raise ValueError(f"works must be a function that returns True or False, not {works!r}")
+    takes_value = _needs_an_argument(works)
+
+    def judge(seconds: float) -> bool:
+        verdict = works(seconds) if takes_value else works()
+        if not isinstance(verdict, bool | np.bool_):
+            raise ValueError(
+                f"works must return True or False, not {verdict!r}: "
+                "compare a reading with what you expect, as in `meter.read() > 0.5`"
+            )
+        return bool(verdict)
+
+    return judge
+
+
+def _needs_an_argument(works: Callable[..., object]) -> bool:
+    try:
+        signature = inspect.signature(works)
+    except ValueError:  # some built-in functions have none
+        return False
+    for arguments in ((), (0.0,)):
+        try:
+            signature.bind(*arguments)
+        except TypeError:
+            continue
+        return bool(arguments)
+    raise ValueError(f"works must take no argument, or the interval in seconds, not {signature}")

@@ -1,0 +1,1 @@
+"""The NCP5623: an RGB LED on I²C. Datasheet: onsemi NCP5623/D."""

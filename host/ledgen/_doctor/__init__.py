@@ -1,1 +1,0 @@
-"""Checks a wired rig without lighting anything, and names the likely mistake."""

@@ -1,0 +1,1 @@
+"""Holds signals against limits. Each chip's rules arrive as a `Decoder`."""

@@ -1,0 +1,42 @@
+"""The form in which a chip hands its rules to the judge."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from ledgen._waveform.matching import PinClues
+from ledgen._waveform.signal import Signal
+
+from .electrical import Inputs
+from .limits import Limit
+from .observations import Observations
+
+PinSignals = Mapping[str, Signal]
+"""One chip's signals, by their names without the chip's prefix."""
+
+
+@dataclass(frozen=True)
+class Decoder:
+    """A chip's limits, and the function that measures and decodes its pins, for one rig."""
+
+    name: str
+    role: str
+    required: tuple[str, ...]
+    framing: tuple[str, ...]
+    """Pins that `decode` never sees unknown: each gap in one starts a fresh capture."""
+    clues: PinClues
+    limits: tuple[Limit, ...]
+    inputs: Inputs
+    decode: Callable[[PinSignals, Observations], None]
+    led_count: int
+    """How many values `Result.leds` gives when the capture shows none of them."""
+    idle_events: tuple[str, ...] = ()
+    """The kinds of event that alone leave nothing to judge."""
+    steady_events: tuple[str, ...] = ()
+    """Those that count even if no pin ever moves, which could otherwise be a dead probe."""
+
+
+def clues_of(decoders: Sequence[Decoder]) -> PinClues:
+    return PinClues(
+        buses=tuple(bus for decoder in decoders for bus in decoder.clues.buses),
+        common=tuple(pin for decoder in decoders for pin in decoder.clues.common),
+    )

@@ -1,0 +1,1 @@
+"""Shows what the judge found, as text, JSON and HTML."""
