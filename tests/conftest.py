@@ -7,15 +7,8 @@ import ledgen
 from ledgen.check import assert_ok
 from ledgen.cli import main
 from ledgen.rig import load_rig
-from ledgen_platforms.virtual.compiler import has_compiler
+from tests.compiler import skip_without_compiler
 from tests.trace import Trace
-
-HAS_COMPILER = has_compiler()
-
-
-def skip_without_compiler():
-    if not HAS_COMPILER:
-        pytest.skip("needs a C++ compiler: Amaranth's simulator would take too long")
 
 
 class Bench:

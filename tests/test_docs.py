@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.conftest import skip_without_compiler
+from tests.compiler import skip_without_compiler
 from tests.manual import GUIDE, PAGES, README, blocks
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.conftest import skip_without_compiler
+from tests.compiler import skip_without_compiler
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

@@ -12,12 +12,7 @@ from ledgen_gateware.engines.ncp5612 import Ncp5612
 from ledgen_platforms.verilog.engines import ENGINES
 from ledgen_platforms.verilog.header import write_header
 from ledgen_platforms.verilog.ports import plain_ports
-
-DECLARATION = r"(input|output) +(\[\d+:0\])? *(\w+)"
-
-
-def ports_in_header(text):
-    return sorted(re.findall(rf"^// {DECLARATION}$", text, re.MULTILINE))
+from tests.platforms.verilog_header import DECLARATION, ports_in_header
 
 
 def test_the_command_needs_nothing_on_path_and_its_header_matches_its_module(tmp_path):

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from tests.host.drivers.test_greyscale import refreshes
+from tests.greyscale import refreshes
 from tests.host.link.cable import Cable, Noise
 from tests.trace import gaps, ns
 

@@ -3,7 +3,7 @@
 import pytest
 
 from ledgen.margin import Outcome, sweep
-from tests.host.margin.planted import ANSWERING, EVERY, SILENT, is_dark, plant, watching
+from tests.host.bench.sweep.planted import ANSWERING, EVERY, SILENT, is_dark, plant, watching
 
 pytestmark = pytest.mark.verify
 

@@ -13,7 +13,7 @@ from ledgen.check import assert_ok
 from ledgen_platforms.verilog import to_verilog
 from ledgen_platforms.verilog.engines import ENGINES
 from tests.manual import REFERENCE, blocks
-from tests.platforms.test_verilog import ports_in_header
+from tests.platforms.verilog_header import ports_in_header
 from tests.platforms.virtual.helpers import read_vcd
 from tests.verify.tools import require, run
 

@@ -12,7 +12,7 @@ from ledgen_gateware.spec.commands import LINK_COMMANDS
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.link import Failure
 from tests.gateware.engines.harness import simulate, submit
-from tests.host.drivers.test_greyscale import exposures, refreshes
+from tests.greyscale import exposures, refreshes
 from tests.trace import gaps
 
 FEATURES = Feature.CAT4016 | Feature.GREYSCALE | Feature.PACING

@@ -8,7 +8,7 @@ from ledgen.check import assert_ok
 from ledgen_gateware.engines.faults import FaultMonitor
 from ledgen_gateware.spec.link import Failure
 from tests.gateware.engines.harness import simulate
-from tests.gateware.engines.test_i2c import Bus
+from tests.gateware.engines.i2c_bus import Bus
 from tests.trace import gaps
 
 SPIKE = 50e-9

@@ -2,7 +2,7 @@ import pytest
 
 from ledgen.rig import load_rig
 from ledgen_platforms.virtual import VirtualBoard
-from tests.conftest import skip_without_compiler
+from tests.compiler import skip_without_compiler
 from tests.gateware.link.client import Client
 from tests.trace import Trace
 

@@ -1,5 +1,5 @@
 from ledgen.check import assert_ok
-from tests.conftest import skip_without_compiler
+from tests.compiler import skip_without_compiler
 from tests.trace import Trace
 
 

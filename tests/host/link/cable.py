@@ -8,7 +8,7 @@ import ledgen
 from ledgen.check import assert_ok
 from ledgen.rig import load_rig
 from ledgen_platforms.virtual import VirtualBoard, Wiring
-from tests.conftest import skip_without_compiler
+from tests.compiler import skip_without_compiler
 from tests.trace import Trace
 
 FAULTS = {

@@ -14,7 +14,7 @@ import serial
 import serial.rfc2217
 
 import ledgen
-from tests.conftest import skip_without_compiler
+from tests.compiler import skip_without_compiler
 from tests.host.link.cable import write_all
 from tests.trace import Trace
 

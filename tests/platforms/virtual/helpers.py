@@ -12,7 +12,7 @@ from ledgen_gateware.spec.link import REPLY, REQUEST, Action
 from ledgen_gateware.spec.pages import Page
 from ledgen_platforms.boards import BOARDS
 from ledgen_platforms.design import Design
-from tests.conftest import HAS_COMPILER
+from tests.compiler import HAS_COMPILER
 from tests.gateware.link.client import wire
 
 DESIGN = Design.for_board(BOARDS["icebreaker"])

@@ -3,7 +3,7 @@
 import pytest
 
 import ledgen
-from tests.host.state.pins import Pins
+from tests.host.control.pins import Pins
 
 pytestmark = pytest.mark.verify
 

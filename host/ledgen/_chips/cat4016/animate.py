@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ledgen._chips.command import connect
 from ledgen._common.chip_settings import settings_of
 from ledgen._common.options import Port, RigFile, integer, quantity
 from ledgen._common.quantity import COUNT, HERTZ, SECONDS
+from ledgen._control.chip_cli import connect
 from ledgen.errors import BudgetWarning
 from ledgen_gateware.spec import cat4016 as spec
 

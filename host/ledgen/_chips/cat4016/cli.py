@@ -4,11 +4,10 @@ from typing import Annotated
 
 from typer import Context, Option
 
-from ledgen._chips.command import connect
 from ledgen._common.chip_settings import settings_of
 from ledgen._common.options import Port, RigFile, integer, quantity
 from ledgen._common.quantity import FRACTION, HERTZ, parse_quantity
-from ledgen._control.chip_cli import Off, at_most_one
+from ledgen._control.chip_cli import Off, at_most_one, connect
 
 from .animate import animate
 from .settings import CAT4016Settings

@@ -4,10 +4,9 @@ from typing import Annotated
 
 from typer import Context
 
-from ledgen._chips.command import connect
 from ledgen._common.options import Port, RigFile, integer, quantity
 from ledgen._common.quantity import HERTZ, MICROAMPS, MILLIAMPS
-from ledgen._control.chip_cli import Off, at_most_one
+from ledgen._control.chip_cli import Off, at_most_one, connect
 
 
 def ncp5612(
