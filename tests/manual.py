@@ -7,7 +7,7 @@ ROOT = Path(__file__).parents[1]
 GUIDE = ROOT / "docs" / "guide"
 REFERENCE = ROOT / "docs" / "reference"
 README = ROOT / "README.md"
-PAGES = [README, *sorted(page for page in ROOT.glob("docs/**/*.md") if not page.is_symlink())]
+PAGES = [README, *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):

@@ -35,7 +35,9 @@ MEMBERS = {
     **{
         f"{cls.__name__}.{name}": member
         for cls in CLASSES
-        for name, member in vars(cls).items()
+        for base in cls.__mro__
+        if base.__module__.startswith("ledgen")
+        for name, member in vars(base).items()
         if not name.startswith("_") and (inspect.isfunction(member) or isinstance(member, property))
     },
 }

@@ -130,14 +130,14 @@ def test_a_fault_response_is_not_taken_for_a_short(bench):
 
 def test_ctrl_c_leaves_all_dark(bench, monkeypatch):
     board = plant(bench, {})
-    sleep = board.sleep
+    sleep = connection_of(board).sleep
 
     def interrupt_once_lit(seconds):
         sleep(seconds)
         if board.transport.chips.ncp5612_pulses:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(board, "sleep", interrupt_once_lit)
+    monkeypatch.setattr(connection_of(board), "sleep", interrupt_once_lit)
     with pytest.raises(KeyboardInterrupt):
         self_test(board).run(lambda subject, finding: None)
     assert is_dark(board)

@@ -3,7 +3,6 @@
 import json
 import math
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -25,6 +24,7 @@ from tests.host.judge.waves import (
     rule,
 )
 from tests.host.report.page import Page
+from tests.manual import REFERENCE
 
 TIME_CONSTANTS = math.log(0.7 / 0.3)
 """From 30 to 70 % of an RC edge."""
@@ -215,6 +215,6 @@ def test_the_report_draws_a_weak_pull_up_first(tmp_path):
 
 
 def test_every_rule_is_documented(tmp_path):
-    page = (Path(__file__).parents[3] / "docs" / "rules.md").read_text(encoding="utf-8")
+    page = (REFERENCE / "rules.md").read_text(encoding="utf-8")
     for judged in scope(write(), tmp_path).rules:
         assert f"`{judged.name}`" in page or re.sub("^[a-z]+", "`PIN", f"{judged.name}`") in page

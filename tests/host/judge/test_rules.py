@@ -1,7 +1,6 @@
 """Every rule, one nanosecond to each side of its limit."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -16,6 +15,7 @@ from tests.host.judge.waves import (
     one_wire,
     rule,
 )
+from tests.manual import REFERENCE
 
 every_rule = pytest.mark.parametrize(
     ("name", "good", "bad", "wave"), CASES, ids=[case[0] for case in CASES]
@@ -50,7 +50,7 @@ def test_is_unresolved_within_a_sample(tmp_path, name, good, bad, wave):
 def test_every_rule_is_tested_and_documented(tmp_path):
     names = [rule.name for rule in all_chips().check(tmp_path).rules]
     assert names == [case[0] for case in CASES]
-    page = (Path(__file__).parents[3] / "docs" / "rules.md").read_text(encoding="utf-8")
+    page = (REFERENCE / "rules.md").read_text(encoding="utf-8")
     assert set(names) <= set(re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE))
 
 

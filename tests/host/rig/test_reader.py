@@ -1,5 +1,4 @@
 import re
-from pathlib import Path
 
 import pytest
 
@@ -8,8 +7,7 @@ from ledgen_gateware.spec.features import Feature
 from ledgen_platforms.ice40.clocking import choose_pll
 from ledgen_platforms.ice40.pinout import locate_pins
 from ledgen_platforms.loading import load_platform
-
-DOCS = Path(__file__).parents[3] / "docs"
+from tests.manual import REFERENCE
 
 TEXT = """\
 # Prüfstand, 5 µs
@@ -132,7 +130,7 @@ def test_a_platform_file_is_found_beside_the_rig_and_not_run(read, tmp_path):
 
 @pytest.mark.parametrize("page", ["rig.md", "boards.md"])
 def test_the_rig_files_in_the_docs_suit_their_boards(read, page):
-    examples = re.findall(r"```toml\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+    examples = re.findall(r"```toml\n(.*?)```", (REFERENCE / page).read_text("utf-8"), re.DOTALL)
     assert examples
     for example in examples:
         design = read(example).design
@@ -142,6 +140,8 @@ def test_the_rig_files_in_the_docs_suit_their_boards(read, page):
 
 
 def test_the_python_in_the_docs_makes_a_rig():
-    (example,) = re.findall(r"```python\n(.*?)```", (DOCS / "rig.md").read_text("utf-8"), re.DOTALL)
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (REFERENCE / "rig.md").read_text("utf-8"), re.DOTALL
+    )
     exec(example, names := {})
     assert names["rig"].cat4016.chips == 4

@@ -240,5 +240,5 @@ def test_fst_reads_like_the_vcd(tmp_path, form):
 
 def test_fst_without_its_extra_names_the_cure(tmp_path, monkeypatch):
     monkeypatch.setattr(fst, "find_spec", lambda _: None)
-    with pytest.raises(ValueError, match=r"pip install 'ledgen\[fst\]'"):
+    with pytest.raises(ValueError, match="pip install pywellen"):
         read(tmp_path, b"\0" * 7 + b"\x01\x49" + b"\0" * 100)

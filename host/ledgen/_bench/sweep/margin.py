@@ -14,7 +14,20 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Margin(SweepResult):
-    """Made by `sweep`. Print it, plainly or through Rich, for a table."""
+    """Made by `sweep`. Print it, plainly or through Rich, for a table.
+
+    Attributes:
+        chip: The chip's name, in lower case.
+        rule: The name of the interval that was swept.
+        description: What that interval is.
+        relation: How a legal interval compares with `datasheet`.
+        remark: What to know in reading the result.
+        datasheet: The limit in seconds that `relation` refers to, or `None` if there is none.
+        points: Safest first.
+        judged_by: The chip's own answer, or the caller's `works`.
+        virtual: The board was simulated, so this says nothing about real chips.
+        is_typical: `datasheet` is only a typical value, so a chip may fall short of it.
+    """
 
     def to_json(self) -> str:
         """Return all of it as JSON text, with times in seconds."""

@@ -50,20 +50,7 @@ class Point:
 
 @dataclass(frozen=True)
 class SweepResult:
-    """What a sweep found.
-
-    Attributes:
-        chip: The chip's name, in lower case.
-        rule: The name of the interval that was swept.
-        description: What that interval is.
-        relation: How a legal interval compares with `datasheet`.
-        remark: What to know in reading the result.
-        datasheet: The limit in seconds that `relation` refers to, or `None` if there is none.
-        points: Safest first.
-        judged_by: The chip's own answer, or the caller's `works`.
-        virtual: The board was simulated, so this says nothing about real chips.
-        is_typical: `datasheet` is only a typical value, so a chip may fall short of it.
-    """
+    """All of `Margin` but its output, which is drawn from this. `Margin` explains the fields."""
 
     chip: str
     rule: str

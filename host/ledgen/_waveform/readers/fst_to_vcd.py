@@ -15,9 +15,9 @@ _UNITS = {0: "s", -3: "ms", -6: "us", -9: "ns", -12: "ps", -15: "fs"}
 
 
 def main(path: str, *wanted: str) -> None:
-    from pywellen import PlacedPattern
+    from pywellen import Waveform
 
-    waveform = PlacedPattern(path, multi_threaded=False)
+    waveform = Waveform(path, multi_threaded=False)
     if scale := waveform.timescale:
         print(f"$timescale {scale.factor} {_UNITS[scale.unit.to_exponent()]} $end")
     codes: dict[str, str] = {}
