@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import ledgen_gateware
+from ledgen._bench.selftest.result import SelfTestResult
 from ledgen._instruments.capture.recording import Recording
 from ledgen._instruments.pattern.playback import PlayedPattern
 from ledgen.board import Moment
@@ -29,7 +30,7 @@ def exported():
         yield from (getattr(package, name) for name in package.__all__)
 
 
-CLASSES = [*filter(inspect.isclass, exported()), Moment, PlayedPattern, Recording]
+CLASSES = [*filter(inspect.isclass, exported()), Moment, PlayedPattern, Recording, SelfTestResult]
 MEMBERS = {
     **{function.__name__: function for function in filter(inspect.isfunction, exported())},
     **{

@@ -1,6 +1,6 @@
 """A connected board. This is where the instruments are handed the table of chips."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Literal, Self
 
@@ -24,6 +24,8 @@ from .drivers import Cat4016, Cat4026, Ncp5612, Ncp5623
 from .rig import Rig
 
 if TYPE_CHECKING:  # They need NumPy, which is slow to import.
+    from ._bench.finding import Diagnosis
+    from ._bench.selftest.result import SelfTestResult
     from ._instruments.capture.recording import Recording
     from ._instruments.pattern.playback import PlayedPattern
     from ._instruments.pattern.source import Source
@@ -216,6 +218,33 @@ class Board(_Drivers):
             pins=pins,
             channels=channels,
         )
+
+    def selftest(
+        self,
+        chips: Collection[str] | None = None,
+        *,
+        progress: Callable[["Diagnosis"], object] | None = None,
+    ) -> "SelfTestResult":
+        """Look for shorts, check the wiring, and light each chip in turn at a low current.
+
+        Every chip is dark before it, and after it however it ends.
+
+        Args:
+            chips: the names of those that are fitted. By default, all that the bitstream has.
+            progress: called with each finding as soon as it is made. Raise in it to stop the test.
+
+        Returns:
+            The findings, with `ok` and `write_html`.
+
+        Raises:
+            ValueError: there is no such chip.
+            FeatureError: the bitstream cannot capture, or lacks one of the chips.
+        """
+        from ._bench.chip_bench import chips_named
+        from ._bench.selftest.run import SelfTest
+
+        fitted = None if chips is None else chips_named(chips)
+        return SelfTest(self._connection, _chips.benches(), fitted).run(progress)
 
     def sleep(self, seconds: float) -> None:
         """Wait so many seconds, which a virtual board simulates. It does not feed the watchdog.

@@ -1,12 +1,13 @@
 """The form in which a chip hands the doctor and the self-test its own checks."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import ClassVar
 
 from ledgen._control.channel import BoardChannel
 from ledgen._control.steps import chip_name
-from ledgen_gateware.spec.features import Feature
+from ledgen_gateware.spec.features import EVERY_CHIP, Feature, feature_names
+from ledgen_platforms.names import unknown
 
 from .finding import Finding, unchecked
 
@@ -61,3 +62,15 @@ class ChipBench:
 
     def restore_defaults(self, channel: BoardChannel) -> None:
         """Put back what a reset would, and darkening does not. The chip is dark, and stays so."""
+
+
+def chips_named(names: Collection[str]) -> Feature:
+    """Raises `ValueError` unless they are the names of one chip or more, in any case."""
+    if isinstance(names, str) or not isinstance(names, Collection) or not names:
+        raise ValueError(f"chips must be a list of names, such as ['cat4016'], not {names!r}")
+    chips = Feature(0)
+    for name in (str(each).lower() for each in names):
+        if name not in feature_names(EVERY_CHIP):
+            raise unknown("chip", name, feature_names(EVERY_CHIP))
+        chips |= Feature[name.upper()]
+    return chips

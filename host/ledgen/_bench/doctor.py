@@ -1,6 +1,7 @@
 """Checks a wired rig without lighting anything, and names the likely mistake."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from statistics import median
 
 from ledgen._control.channel import BoardChannel
@@ -12,7 +13,13 @@ from ledgen_gateware.spec.link import Action
 from ledgen_gateware.spec.pages import Page
 
 from .chip_bench import ChipBench
-from .finding import Finding, failed, passed, unchecked
+from .finding import Diagnosis, Finding, failed, passed, unchecked
+
+
+def diagnose(connection: Connection, benches: Iterable[ChipBench]) -> Iterator[Diagnosis]:
+    """The whole doctor. Each check is made only when its finding is asked for."""
+    checks = chain(diagnose_board(connection.channel), diagnose_chips(connection, benches))
+    return (Diagnosis(subject, *finding) for subject, finding in checks)
 
 
 def diagnose_board(channel: BoardChannel) -> Iterator[tuple[str, Finding]]:

@@ -1,10 +1,10 @@
 """One line of the doctor's or the self-test's output."""
 
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
 
-class Grade(Enum):
+class Grade(StrEnum):
     PASSED = "ok"
     FAILED = "FAILED"
     UNCHECKED = "not checked"
@@ -13,6 +13,23 @@ class Grade(Enum):
 class Finding(NamedTuple):
     grade: Grade
     text: str
+
+
+class Diagnosis(NamedTuple):
+    """A finding, with what it is about.
+
+    Attributes:
+        subject: A chip's name, or another part such as "link" or "pins".
+        grade: "ok", "FAILED" or "not checked".
+        text: What was found, with the likely mistake.
+    """
+
+    subject: str
+    grade: Grade
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.grade:<11} {self.subject:<9} {self.text}"
 
 
 def passed(text: str) -> Finding:

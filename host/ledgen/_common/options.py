@@ -6,9 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from ledgen_gateware.spec.features import EVERY_CHIP, Feature, feature_names
-from ledgen_platforms.names import unknown
-
 from .quantity import COUNT, Unit, parse_quantity
 
 Port = Annotated[
@@ -55,15 +52,6 @@ def _read(text: str | float, unit: Unit) -> float:
         return parse_quantity(str(text), unit)
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
-
-
-def chips_named(names: list[str]) -> Feature:
-    chips = Feature(0)
-    for name in names:
-        if name.lower() not in feature_names(EVERY_CHIP):
-            raise unknown("chip", name.lower(), feature_names(EVERY_CHIP))
-        chips |= Feature[name.upper()]
-    return chips
 
 
 def check_writable(file: Path) -> None:

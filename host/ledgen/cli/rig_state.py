@@ -1,17 +1,11 @@
 """`ledgen status`, `off` and `doctor`: the commands about a whole rig."""
 
-import itertools
-from typing import TYPE_CHECKING
-
 import typer
 
 import ledgen
 from ledgen import _chips
-from ledgen._common.options import FittedChips, Port, RigFile, chips_named
+from ledgen._common.options import FittedChips, Port, RigFile
 from ledgen_gateware.spec.features import EVERY_CHIP, Feature, feature_names
-
-if TYPE_CHECKING:
-    from ledgen._bench.finding import Finding
 
 
 def status(port: Port = None, rig: RigFile = None) -> None:
@@ -49,7 +43,8 @@ def off(port: Port = None, rig: RigFile = None) -> None:
 
 def doctor(chip: FittedChips = None, port: Port = None, rig: RigFile = None) -> None:
     """Check the link, the bitstream and the wiring, without lighting anything."""
-    from ledgen._bench.doctor import diagnose_board, diagnose_chips
+    from ledgen._bench.chip_bench import chips_named
+    from ledgen._bench.doctor import diagnose
     from ledgen._bench.finding import Grade
     from ledgen.board import connection_of
 
@@ -57,13 +52,7 @@ def doctor(chip: FittedChips = None, port: Port = None, rig: RigFile = None) -> 
     benches = [bench for bench in _chips.benches() if bench.feature in chips]
     failed = False
     with ledgen.connect(port, rig=rig) as board:
-        connection = connection_of(board)
-        checks = diagnose_board(connection.channel), diagnose_chips(connection, benches)
-        for subject, finding in itertools.chain(*checks):
-            print_finding(subject, finding)
-            failed |= finding.grade is Grade.FAILED
+        for diagnosis in diagnose(connection_of(board), benches):
+            print(diagnosis, flush=True)
+            failed |= diagnosis.grade is Grade.FAILED
     raise typer.Exit(failed)
-
-
-def print_finding(subject: str, finding: "Finding") -> None:
-    print(f"{finding.grade.value:<11} {subject:<9} {finding.text}", flush=True)

@@ -7,9 +7,7 @@ import typer
 
 import ledgen
 from ledgen import _chips
-from ledgen._common.options import FittedChips, Port, RigFile, check_writable, chips_named
-
-from .rig_state import print_finding
+from ledgen._common.options import FittedChips, Port, RigFile, check_writable
 
 
 def selftest(
@@ -21,7 +19,7 @@ def selftest(
     rig: RigFile = None,
 ) -> None:
     """Light each chip at a low current, record the pads, look for shorts, and write a report."""
-    from ledgen._bench.selftest.report import render_report, tally
+    from ledgen._bench.chip_bench import chips_named
     from ledgen._bench.selftest.run import SelfTest
     from ledgen.board import connection_of
 
@@ -33,10 +31,9 @@ def selftest(
         for exercise in test.exercises:
             print(f"  {exercise.name.upper()}  {exercise.text}")
         print(flush=True)
-        test.run(print_finding)
+        result = test.run(lambda diagnosis: print(diagnosis, flush=True))
 
-    out.write_text(render_report(test), encoding="utf-8")
-    verdict, counts = tally(test)
-    dark = "All chips are off." if test.ok else "All chips were told to go off."
-    print(f"\n{verdict.upper()}: {counts}. {dark}\nReport  {out}")
-    raise typer.Exit(not test.ok)
+    result.write_html(out)
+    dark = "All chips are off." if result.ok else "All chips were told to go off."
+    print(f"\n{result.summary}. {dark}\nReport  {out}")
+    raise typer.Exit(not result.ok)

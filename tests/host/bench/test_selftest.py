@@ -8,7 +8,7 @@ from ledgen._bench.finding import Grade
 from ledgen._bench.selftest.run import SelfTest
 from ledgen._bench.selftest.shorts import find_shorts
 from ledgen.board import connection_of
-from ledgen_gateware.spec.features import CHIPS, Feature
+from ledgen_gateware.spec.features import CHIPS
 from tests.host.bench.sweep.planted import is_dark, plant
 from tests.host.rigs import SMALL_RIG
 
@@ -26,8 +26,8 @@ PAIRS = [
 ]
 
 
-def self_test(board, chips=None):
-    return SelfTest(connection_of(board), _chips.benches(), chips)
+def self_test(board):
+    return SelfTest(connection_of(board), _chips.benches())
 
 
 def slow_but_for(cases, *quick):
@@ -118,13 +118,41 @@ def test_a_chip_that_is_not_fitted_can_be_left_out(bench, run, tmp_path):
     assert "ncp5623" not in shown.lower()
 
 
+def test_a_script_gets_each_finding_as_it_is_made_and_then_the_report(bench, tmp_path):
+    board, seen = bench.connect(), []
+    result = board.selftest(["ncp5612"], progress=seen.append)
+    board.close()
+    assert result.ok
+    assert list(result.findings) == seen
+    assert {"link", "bitstream", "pins", "ncp5612"} <= {each.subject for each in seen}
+    assert str(result).splitlines()[-1].startswith("PASS: ")
+    result.write_html(tmp_path / "report.html")
+    assert "both LEDs at 1 mA" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error"),
+    [
+        ({"chips": "ncp5612"}, "a list of names"),
+        ({"chips": []}, "a list of names"),
+        ({"chips": ["cat4061"]}, "did you mean"),
+        ({"progress": True}, "must be a function"),
+    ],
+)
+def test_bad_arguments_leave_the_board_alone(bench, arguments, error):
+    board = bench.connect()
+    board.ncp5612.set_pulses(7)
+    with pytest.raises(ValueError, match=error):
+        board.selftest(**arguments)
+    assert board.ncp5612.state().pulses == 7
+
+
 def test_a_fault_response_is_not_taken_for_a_short(bench):
     board = bench.connect()
     board.cat4026.on_fault(sca="off")
     board.transport.set_faults(sca=True)
-    test = self_test(board, Feature.CAT4026 | Feature.NCP5612)
-    test.run(lambda subject, finding: None)
-    (text,) = [text for _, (grade, text) in test.findings if grade is Grade.FAILED]
+    result = board.selftest(["CAT4026", "ncp5612"])
+    (text,) = [each.text for each in result.findings if each.grade == "FAILED"]
     assert text.startswith("a fault response holds its pins")
 
 
@@ -139,7 +167,7 @@ def test_ctrl_c_leaves_all_dark(bench, monkeypatch):
 
     monkeypatch.setattr(connection_of(board), "sleep", interrupt_once_lit)
     with pytest.raises(KeyboardInterrupt):
-        self_test(board).run(lambda subject, finding: None)
+        board.selftest()
     assert is_dark(board)
 
 
@@ -160,17 +188,16 @@ def test_a_report_that_cannot_be_written_is_refused_before_anything_is_lit(run, 
 def test_a_shallow_recorder_and_no_patterns(bench, chips, stuck, expected):
     board = bench.connect(f"{SMALL_RIG}[cat4016]\nchips = {chips}")
     bench.rewire(shorted_to_ground=stuck)
-    test = self_test(board)
-    test.run(lambda subject, finding: None)
-    assert test.ok == (not stuck)
-    assert any(expected in finding.text for _, finding in test.findings), test.findings
+    result = board.selftest()
+    assert result.ok == (not stuck)
+    assert expected in str(result)
 
 
 @pytest.mark.verify
 def test_each_chip_fits_the_smallest_recorder(bench):
     test = self_test(bench.connect())
-    test.run(lambda subject, finding: None)
-    for capture, _ in test.chip_captures:
+    test.run()
+    for capture, _ in test.evidence.chip_captures:
         instants = {time for signal in capture.signals.values() for time in signal.times.tolist()}
         assert 5 < len(instants) < 240
 
@@ -178,11 +205,10 @@ def test_each_chip_fits_the_smallest_recorder(bench):
 def test_dimming_that_fills_a_shallow_recorder_does_not_hide_the_light(bench, monkeypatch):
     test = self_test(bench.connect(SMALL_RIG))
     monkeypatch.setattr(type(test.exercises[0]), "seconds", 0.016)  # as with a USB bridge's latency
-    test.run(lambda subject, finding: None)
-    assert test.chip_captures[0][0].overflowed
-    assert any("show what was commanded:" in finding.text for _, finding in test.findings)
+    assert "show what was commanded:" in str(test.run())
+    assert test.evidence.chip_captures[0][0].overflowed
 
 
 def test_a_chip_that_the_bitstream_lacks_is_refused(bench):
     with pytest.raises(ledgen.FeatureError, match="without ncp5612"):
-        self_test(bench.connect(SMALL_RIG), CHIPS)
+        bench.connect(SMALL_RIG).selftest(["ncp5612"])

@@ -2,18 +2,22 @@
 
 import platform
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
 
 from ledgen._common.units import US
+from ledgen._instruments.connection import Connection
+from ledgen._judge.analysis import Analysis
 from ledgen._judge.records import Verdict
 from ledgen._report.markup import Markup, tag
 from ledgen._report.page import badge, header, page, scrolling, table
 from ledgen._report.timing_page import chip_section, pins_plot
+from ledgen._waveform.capture import Capture
 from ledgen_gateware.spec.features import feature_names
 
-from ..finding import Grade
-from .run import SelfTest
+from ..finding import Diagnosis, Grade
 from .shorts import STEP
 
 _TONES = {
@@ -27,19 +31,34 @@ _KEY = (
 )
 
 
-def tally(test: SelfTest) -> tuple[Verdict, str]:
-    counts = Counter(finding.grade for _, finding in test.findings)
+@dataclass
+class Evidence:
+    """What the report shows besides the findings.
+
+    Attributes:
+        pin_capture: That of the search for shorts.
+        chip_captures: That of each chip that was lit, with the checker's view of it.
+    """
+
+    connection: Connection
+    began: datetime = field(default_factory=lambda: datetime.now(UTC))
+    pin_capture: Capture | None = None
+    chip_captures: list[tuple[Capture, Analysis]] = field(default_factory=list)
+
+
+def tally(findings: Sequence[Diagnosis]) -> tuple[Verdict, str]:
+    counts = Counter(each.grade for each in findings)
     text = ", ".join(f"{counts[each]} {each.value.lower()}" for each in Grade if counts[each])
-    return Verdict.PASS if test.ok else Verdict.FAIL, text
+    return Verdict.FAIL if counts[Grade.FAILED] else Verdict.PASS, text
 
 
-def render_report(test: SelfTest) -> str:
-    verdict, counts = tally(test)
+def render_report(findings: Sequence[Diagnosis], test: Evidence) -> str:
+    verdict, counts = tally(findings)
     name = test.connection.rig.board + (", simulated" if test.connection.identity.virtual else "")
-    when = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+    when = f"{test.began:%Y-%m-%d %H:%M} UTC"
     rows = [
         (badge(_TONES[grade], grade.value.lower()), subject, text)
-        for subject, (grade, text) in test.findings
+        for subject, grade, text in findings
     ]
     sections = [
         tag("section", tag("h2", "Findings"), table(("Outcome", "Of", "What was found"), rows)),
@@ -55,7 +74,7 @@ def render_report(test: SelfTest) -> str:
     )
 
 
-def _pins(test: SelfTest) -> Markup:
+def _pins(test: Evidence) -> Markup:
     if test.pin_capture is None:
         return Markup()
     how = f"Each output should make one pulse, with {STEP // US} µs from each edge to the next"
@@ -63,7 +82,7 @@ def _pins(test: SelfTest) -> Markup:
     return tag("section", title, scrolling(pins_plot(test.pin_capture)), id="pins")
 
 
-def _set_up(test: SelfTest) -> list[tuple[str, str]]:
+def _set_up(test: Evidence) -> list[tuple[str, str]]:
     """It leaves out the port and any path, which may hold the user's name."""
     rig, identity = test.connection.rig, test.connection.identity
     system = f"{platform.system()} {platform.machine()}"

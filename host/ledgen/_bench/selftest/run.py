@@ -22,7 +22,9 @@ from ledgen_platforms.interrupts import ctrl_c_deferred
 
 from ..chip_bench import ChipBench, Exercise
 from ..doctor import diagnose_board, diagnose_chips
-from ..finding import Finding, Grade, failed, passed, unchecked
+from ..finding import Diagnosis, Finding, Grade, failed, passed, unchecked
+from .report import Evidence
+from .result import SelfTestResult
 from .shorts import find_shorts
 
 _SECONDS_TO_SEE = 1.0
@@ -34,9 +36,7 @@ class SelfTest:
 
     Attributes:
         exercises: What will be lit.
-        findings: Each one so far, after the name of what it is about.
-        pin_capture: That of the search for shorts.
-        chip_captures: That of each chip that was lit, with the checker's view of it.
+        evidence: What it has recorded.
     """
 
     def __init__(
@@ -49,20 +49,18 @@ class SelfTest:
         self._benches = {bench.feature: bench for bench in benches if bench.feature in chips}
         kinds = [bench.exercise for bench in self._benches.values()]
         self.exercises = [kind(connection.channel) for kind in kinds if kind]
-        self.findings: list[tuple[str, Finding]] = []
-        self.pin_capture: Capture | None = None
-        self.chip_captures: list[tuple[Capture, Analysis]] = []
+        self.evidence = Evidence(connection)
 
-    @property
-    def ok(self) -> bool:
-        return all(finding.grade is not Grade.FAILED for _, finding in self.findings)
-
-    def run(self, tell: Callable[[str, Finding], object]) -> None:
-        """`tell` gets each finding as it is made. Every chip is switched off, however it ends."""
+    def run(self, progress: Callable[[Diagnosis], object] | None = None) -> SelfTestResult:
+        """`progress` gets each finding as it is made. Every chip is dark, however it ends."""
+        if not (progress is None or callable(progress)):
+            raise ValueError(f"progress must be a function that takes a finding, not {progress!r}")
+        findings = []
 
         def record(subject: str, finding: Finding) -> None:
-            self.findings.append((subject, finding))
-            tell(subject, finding)
+            findings.append(Diagnosis(subject, *finding))
+            if progress:
+                progress(findings[-1])
 
         with ExitStack() as set_ups:
             try:
@@ -81,6 +79,7 @@ class SelfTest:
                     trouble = self._darken()
         if trouble:
             record("off", failed(str(trouble)))
+        return SelfTestResult(tuple(findings), self.evidence)
 
     def _darken(self) -> ChipError | None:
         """A chip that cannot be reached is what the checks are there to explain."""
@@ -93,7 +92,7 @@ class SelfTest:
     def _checks(self, exercises: list[Exercise]) -> Iterator[tuple[str, Finding]]:
         yield from diagnose_board(self.connection.channel)
         shorts = find_shorts(self.connection, Feature(sum(each.feature for each in exercises)))
-        self.pin_capture = shorts.capture
+        self.evidence.pin_capture = shorts.capture
         yield from (("pins", finding) for finding in shorts.findings)
 
         for exercise in exercises:
@@ -126,7 +125,7 @@ class SelfTest:
 
         capture = recording.waveform
         (analysis,) = analyse_chips(capture, connection.decoders())
-        self.chip_captures.append((capture, analysis))
+        self.evidence.chip_captures.append((capture, analysis))
         yield _judge_light(exercise, capture, analysis, busy_pins(connection))
         yield _judge_timing(analysis)
 
