@@ -22,6 +22,7 @@ lint: $(VENV)/with-lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/biome check --error-on-warnings
 
 build: $(VENV)/with-test
 	$(BIN)/ledgen build --board $(BOARD)

@@ -15,9 +15,14 @@ _HATCHING = Markup(
 )
 
 
+def asset(name: str) -> str:
+    """A style sheet or a script of this package."""
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
 def page(title: str, *parts: str) -> str:
     """A whole document in the report's style, with `parts` as its body."""
-    style = Markup(files(__package__).joinpath("style.css").read_text(encoding="utf-8"))
+    style = Markup(asset("static/tokens.css") + asset("style.css"))
     head = tag("head", _HEAD, tag("title", title), tag("style", style))
     return f"<!doctype html>\n{tag('html', head, tag('body', _HATCHING, *parts), lang='en')}\n"
 
