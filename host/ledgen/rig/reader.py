@@ -112,6 +112,8 @@ def _misplaced(key: str, table: str) -> ValueError | None:
 
 
 def _read_value(key: str, value: object, unit: Unit | None) -> object:
+    if unit and isinstance(value, list):
+        return [_read_value(key, item, unit) for item in value]
     if isinstance(value, str):
         if unit is None:
             # The name of a platform class is the one value whose case matters.

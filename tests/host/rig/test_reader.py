@@ -2,7 +2,14 @@ import re
 
 import pytest
 
-from ledgen.rig import CAT4016Settings, NCP5623Settings, Rig, load_rig
+from ledgen.rig import (
+    CAT4016Settings,
+    CAT4026Settings,
+    NCP5612Settings,
+    NCP5623Settings,
+    Rig,
+    load_rig,
+)
 from ledgen_gateware.spec.features import Feature
 from ledgen_platforms.ice40.clocking import choose_pll
 from ledgen_platforms.ice40.pinout import locate_pins
@@ -81,6 +88,23 @@ def test_numbers_as_on_a_schematic(read, key, text, value):
     assert getattr(read(f"[cat4016]\n{key} = {text}").cat4016, key) == value
 
 
+def test_the_circuit_is_described_with_or_without_units(read):
+    rig = read("""
+        ambient = "40 °C"
+        ncp5612 = {supply = "3V8", led_vf = 3.2, theta_ja = "150 K/W"}
+        cat4016 = {supply = 5, level_shifter = true, led_supply = "5 V", led_ohms = "47R"}
+        ncp5623 = {led_vf = [2.0, "3.1V", "3100 mV"]}
+        cat4026 = {rset = "4R7", string_vf = [96, "104 V"], oca_divider = ["1.2M", "10k"]}
+    """)
+    assert rig.ambient == 40
+    assert rig.ncp5612 == NCP5612Settings(supply=3.8, led_vf=3.2, theta_ja=150)
+    assert rig.cat4016 == CAT4016Settings(supply=5, level_shifter=True, led_supply=5, led_ohms=47)
+    assert rig.ncp5623.led_vf == (2, 3.1, 3.1)
+    assert rig.cat4026 == CAT4026Settings(rset=4.7, string_vf=[96, 104], oca_divider=[1.2e6, 1e4])
+    assert hash(rig) != hash(Rig())
+    assert rig.design.build_hash == Rig().design.build_hash
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -88,7 +112,7 @@ def test_numbers_as_on_a_schematic(read, key, text, value):
         ("board = 'icebraker'", "did you mean 'icebreaker'?"),
         ("[cat4061]", "unknown key 'cat4061': did you mean"),
         ("[cat4016]\nchip = 2", "unknown [cat4016] key 'chip': did you mean 'chips'?"),
-        ("[cat4016]\nzzz = 2", "choose from chips, rset, clock"),
+        ("[cat4016]\nzzz = 2", "chips, rset, clock"),
         ("[pins]\ncat4016_clock = 4", "did you mean 'cat4016_clk'?"),
         ("engines = ['grayscale']", "unknown engine 'grayscale': did you mean 'greyscale'?"),
         ("engines = 'cat4016'", "engines must be a list"),
@@ -100,6 +124,23 @@ def test_numbers_as_on_a_schematic(read, key, text, value):
         ("[cat4016]\nrset = '3 kHz'", "cannot read rset"),
         (f"[cat4016]\nrset = '{'9' * 400}'", "rset must be a number from 600 to 30000"),
         ("[cat4016]\nrset = 3k", "(at line 2, column 9) in 'rset = 3k'"),
+        ("supply = 3.3", "supply belongs under [ncp5612] or [cat4016] or"),
+        ("[cat4016]\nambient = 40", "ambient is under [cat4016]: move it above the first table"),
+        ("ambient = '104 °F'", 'cannot read ambient = "104 °F": write it like "40 °C"'),
+        ("ambient = 313", "ambient must be a number from -100 to 200 °C, not 313"),
+        ("[ncp5612]\nsupply = 3800", "ncp5612.supply must be a number from 0.5 to 50 V"),
+        ("[ncp5612]\nled_vf = [3.2, 3.2]", "ncp5612.led_vf must be a number from"),
+        ("[ncp5623]\nled_vf = [2, 3]", "led_vf must be a list of [LED1, LED2, LED3], not [2, 3]"),
+        ("[ncp5623]\nled_vf = [2, nan, 3]", "LED2 in ncp5623.led_vf must be a number from"),
+        ("[ncp5623]\nlevel_shifter = 'no'", "level_shifter must be true or false"),
+        ("[cat4016]\ntheta_ja = 0", "cat4016.theta_ja must be a number from 1 to 1000 °C/W"),
+        ("[cat4016]\nled_supply = true", "cat4016.led_supply must be a number from"),
+        ("[cat4016]\nled_ohms = -1", "cat4016.led_ohms must be a number from"),
+        ("[cat4026]\nrset = 0", "cat4026.rset must be a number from 1 to 1000 ohms"),
+        ("[cat4026]\nstring_vf = 100", "string_vf must be a list of [lowest, highest], not 100"),
+        ("[cat4026]\nstring_vf = [104, 96]", "must give the lowest string first"),
+        ("[cat4026]\noca_divider = ['1M', 0]", "Rb to ground in cat4026.oca_divider must be"),
+        ("[cat4026]\noca_divider = ['1M', '1 V']", 'cannot read oca_divider = "1 V"'),
         ("[cat4016]\nclock = 25", "from 97657 to 25000000 Hz, not 25"),
     ],
     ids=lambda text: text[:30],

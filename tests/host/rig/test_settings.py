@@ -1,19 +1,23 @@
 import subprocess
 import sys
-from dataclasses import FrozenInstanceError, astuple, replace
+from dataclasses import FrozenInstanceError, asdict, replace
 
 import pytest
 
 from ledgen.rig import CAT4016Settings, CAT4026Settings, NCP5612Settings, NCP5623Settings, Rig
 
 
+def given(settings):
+    return tuple(value for value in asdict(settings).values() if value)
+
+
 def test_the_default_rig_has_typical_resistors_and_the_fastest_rates():
     rig = Rig()
     assert (rig.board, rig.design.baud) == ("icebreaker", 3_000_000)
-    assert astuple(rig.ncp5612) == (10_000, 400_000)
-    assert astuple(rig.cat4016) == (1, 3_000, 25_000_000, None, "refuse")
-    assert astuple(rig.ncp5623) == (0x38, "rgb", 48_000, 400_000)
-    assert astuple(rig.cat4026) == (300, 15_000)
+    assert given(rig.ncp5612) == (10_000, 400_000)
+    assert given(rig.cat4016) == (1, 3_000, 25_000_000, "refuse")
+    assert given(rig.ncp5623) == (0x38, "rgb", 48_000, 400_000)
+    assert given(rig.cat4026) == (300, 15_000)
 
 
 @pytest.mark.parametrize(

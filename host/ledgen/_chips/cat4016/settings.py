@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from ledgen._common.chip_settings import ChipSettings, check_one_of
-from ledgen._common.quantity import COUNT, HERTZ, MILLIAMPS, OHMS
+from ledgen._common.chip_settings import LOW_VOLTAGE, ChipSettings, check_one_of
+from ledgen._common.quantity import COUNT, HERTZ, MILLIAMPS, OHMS, VOLTS
+from ledgen._common.ratings import Ratings
 from ledgen._common.values import DefaultInt
 from ledgen_gateware.spec import cat4016
 from ledgen_gateware.spec.ranges import number, whole
@@ -22,7 +23,12 @@ class CAT4016Settings(ChipSettings):
         rset: The resistor that sets the current, 600 to 30e3 ohms.
         clock: CLK, 97657 to 25e6 Hz. If it is left out, the board keeps the one that it has.
         budget_ma: The most that all the chain's LEDs may draw together, in mA, or `None`.
+            It is nominal: the real current may exceed it by the chip's tolerance.
         over_budget: Whether to "refuse" or to "dim" what would draw more.
+        led_supply, led_vf: The LEDs' supply and their forward voltage, in volts.
+        led_ohms: The resistor in series with each LED, if there is one.
+        supply, theta_ja: The chip's supply in volts, and from its junction to air in °C/W.
+        level_shifter: One stands between the FPGA and the chip.
 
     Raises:
         ValueError: a value is out of range.
@@ -35,8 +41,12 @@ class CAT4016Settings(ChipSettings):
     clock: Annotated[float, HERTZ] = _ANY_CLOCK
     budget_ma: Annotated[float | None, MILLIAMPS] = None
     over_budget: Literal["refuse", "dim"] = "refuse"
+    led_supply: Annotated[float | None, VOLTS] = None
+    led_vf: Annotated[float | None, VOLTS] = None
+    led_ohms: Annotated[float | None, OHMS] = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         whole("cat4016.chips", self.chips, 1, cat4016.MAX_CHIPS)
         currents = cat4016.MAX_MILLIAMPS, cat4016.MIN_MILLIAMPS
         low, high = (1000 * cat4016.RSET_VOLTS / milliamps for milliamps in currents)
@@ -47,6 +57,14 @@ class CAT4016Settings(ChipSettings):
             most = cat4016.MAX_CHIPS * cat4016.CHANNELS * cat4016.MAX_MILLIAMPS
             number("cat4016.budget_ma", self.budget_ma, 0.001, most, "mA")
         check_one_of("cat4016.over_budget", self.over_budget, "refuse", "dim")
+        self._check_if_given("led_supply", *LOW_VOLTAGE, "V")
+        self._check_if_given("led_vf", *LOW_VOLTAGE, "V")
+        self._check_if_given("led_ohms", 1, 100_000, "ohms")
+
+    @property
+    def ratings(self) -> Ratings:
+        """The chip's supply range, and the voltages that its inputs survive."""
+        return Ratings(cat4016.SUPPLY_VOLTS)
 
 
 SETTINGS = CAT4016Settings

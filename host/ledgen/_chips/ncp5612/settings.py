@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from ledgen._common.chip_settings import ChipSettings
-from ledgen._common.quantity import HERTZ, OHMS
+from ledgen._common.chip_settings import LOW_VOLTAGE, ChipSettings
+from ledgen._common.quantity import HERTZ, OHMS, VOLTS
+from ledgen._common.ratings import Ratings
 from ledgen_gateware.spec import ncp5612
 from ledgen_gateware.spec.ranges import number
 
@@ -16,6 +17,9 @@ class NCP5612Settings(ChipSettings):
     Attributes:
         rbias: The resistor that sets the current, 10e3 to 600e3 ohms.
         rate: The pulse rate, 13e3 to 400e3 Hz.
+        led_vf: The forward voltage of an LED.
+        supply, theta_ja: The chip's supply in volts, and from its junction to air in °C/W.
+        level_shifter: One stands between the FPGA and the chip.
 
     Raises:
         ValueError: a value is out of range.
@@ -25,11 +29,19 @@ class NCP5612Settings(ChipSettings):
 
     rbias: Annotated[float, OHMS] = ncp5612.TYPICAL_RBIAS
     rate: Annotated[float, HERTZ] = ncp5612.MAX_RATE_HZ
+    led_vf: Annotated[float | None, VOLTS] = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         number("ncp5612.rbias", self.rbias, ncp5612.MIN_RBIAS, ncp5612.MAX_RBIAS, "ohms")
         rates = ncp5612.MIN_RATE_HZ, ncp5612.MAX_RATE_HZ
         number("ncp5612.rate", self.rate, *rates, "Hz")
+        self._check_if_given("led_vf", *LOW_VOLTAGE, "V")
+
+    @property
+    def ratings(self) -> Ratings:
+        """The chip's supply range, and the voltages that its inputs survive."""
+        return Ratings(ncp5612.SUPPLY_VOLTS, above_supply=0, overshoot=0.3)
 
 
 SETTINGS = NCP5612Settings
