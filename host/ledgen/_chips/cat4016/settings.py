@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 from ledgen._common.chip_settings import LOW_VOLTAGE, ChipSettings, check_one_of
 from ledgen._common.quantity import COUNT, HERTZ, MILLIAMPS, OHMS, VOLTS
-from ledgen._common.ratings import Ratings
 from ledgen._common.values import DefaultInt
 from ledgen_gateware.spec import cat4016
 from ledgen_gateware.spec.ranges import number, whole
@@ -60,11 +59,6 @@ class CAT4016Settings(ChipSettings):
         self._check_if_given("led_supply", *LOW_VOLTAGE, "V")
         self._check_if_given("led_vf", *LOW_VOLTAGE, "V")
         self._check_if_given("led_ohms", 1, 100_000, "ohms")
-
-    @property
-    def ratings(self) -> Ratings:
-        """The chip's supply range, and the voltages that its inputs survive."""
-        return Ratings(cat4016.SUPPLY_VOLTS)
 
 
 SETTINGS = CAT4016Settings

@@ -6,7 +6,6 @@ from typing import Annotated
 
 from ledgen._common.chip_settings import ChipSettings
 from ledgen._common.quantity import HERTZ, OHMS, VOLTS
-from ledgen._common.ratings import Ratings
 from ledgen._common.values import DefaultInt
 from ledgen_gateware.spec import cat4026
 from ledgen_gateware.spec.ranges import number
@@ -53,11 +52,6 @@ class CAT4026Settings(ChipSettings):
                 raise ValueError("cat4026.string_vf must give the lowest string first")
         if self.oca_divider is not None:
             self._check_list("oca_divider", ["Ra to the anodes", "Rb to ground"], 10, 1e8, "ohms")
-
-    @property
-    def ratings(self) -> Ratings:
-        """The chip's supply range, and the voltages that its inputs survive."""
-        return Ratings((4.5, 5.5), ceiling=7)
 
 
 SETTINGS = CAT4026Settings

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from ledgen._common.chip_settings import LOW_VOLTAGE, ChipSettings
 from ledgen._common.quantity import HERTZ, OHMS, VOLTS
-from ledgen._common.ratings import Ratings
 from ledgen_gateware.spec import ncp5612
 from ledgen_gateware.spec.ranges import number
 
@@ -37,11 +36,6 @@ class NCP5612Settings(ChipSettings):
         rates = ncp5612.MIN_RATE_HZ, ncp5612.MAX_RATE_HZ
         number("ncp5612.rate", self.rate, *rates, "Hz")
         self._check_if_given("led_vf", *LOW_VOLTAGE, "V")
-
-    @property
-    def ratings(self) -> Ratings:
-        """The chip's supply range, and the voltages that its inputs survive."""
-        return Ratings(ncp5612.SUPPLY_VOLTS, above_supply=0, overshoot=0.3)
 
 
 SETTINGS = NCP5612Settings

@@ -7,7 +7,6 @@ from typing import Annotated
 
 from ledgen._common.chip_settings import LOW_VOLTAGE, ChipSettings, check_one_of
 from ledgen._common.quantity import ADDRESS, HERTZ, OHMS, VOLTS
-from ledgen._common.ratings import Ratings
 from ledgen._common.values import is_list
 from ledgen_gateware.spec import i2c, ncp5623
 from ledgen_gateware.spec.ranges import number
@@ -49,11 +48,6 @@ class NCP5623Settings(ChipSettings):
             self._check_list("led_vf", ["LED1", "LED2", "LED3"], *LOW_VOLTAGE, "V")
         else:
             self._check_if_given("led_vf", *LOW_VOLTAGE, "V")
-
-    @property
-    def ratings(self) -> Ratings:
-        """The chip's supply range, and the voltages that its inputs survive."""
-        return Ratings(ncp5623.SUPPLY_VOLTS, above_supply=0, overshoot=0.3)
 
 
 SETTINGS = NCP5623Settings
