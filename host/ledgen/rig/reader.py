@@ -1,14 +1,13 @@
 """Read a rig file, however an editor saved it."""
 
 import os
-import re
-import tomllib
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from ledgen._chips.cat4016.part import is_path
 from ledgen._common.quantity import Unit, parse_quantity
-from ledgen._common.text import guess_encoding
+from ledgen._common.toml_file import plain_key, read_toml
 from ledgen_gateware.spec.features import ALL_FEATURES, NO_FEATURES, Feature, feature_names
 from ledgen_gateware.spec.pins import PINS, PROBES
 from ledgen_platforms.names import unknown
@@ -50,8 +49,7 @@ def load_rig(
         raise ValueError(f"rig must be a path, a Rig or None, not {source!r}")
     path = Path(source)
     try:
-        raw = path.read_bytes()
-        document = _parse(raw.decode(guess_encoding(raw), "replace"))
+        document = read_toml(path, example='rbias = "10k"')
         return Rig(**_read_rig(document, path.parent) | overrides)
     except OSError as error:
         raise ValueError(f"cannot read the rig file {path}: {error.strerror}") from None
@@ -60,25 +58,13 @@ def load_rig(
         raise
 
 
-def _parse(text: str) -> dict[str, Any]:
-    # TOML takes no byte-order mark, no-break space, bare CR or 0X, and people's files have them.
-    text = text.replace("\ufeff", "").replace("\xa0", " ")
-    lines = re.split(r"\r*\n|\r", re.sub(r"= *0X", "= 0x", text))
-    try:
-        return tomllib.loads("\n".join(lines) + "\n")
-    except tomllib.TOMLDecodeError as error:
-        where = re.search(r"at line (\d+)", str(error))
-        line = f" in {lines[int(where[1]) - 1].strip()[:80]!r}" if where else ""
-        raise ValueError(
-            f"not valid TOML: {error}{line}. Write each key once, as key = value, "
-            'with straight quotes around anything but a plain number: rbias = "10k"'
-        ) from None
-
-
 def _read_rig(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     values = _read_table("", document)
     for chip, settings in CHIP_SETTINGS.items():
-        values[chip] = settings(**_read_table(chip, values.get(chip, {})))
+        table = _read_table(chip, values.get(chip, {}))
+        if isinstance(part := table.get("part"), str) and is_path(part):
+            table["part"] = str(folder.absolute() / part)
+        values[chip] = settings(**table)
     values["pins"] = _read_table("pins", values.get("pins", {}))
     if "engines" in values:
         values["engines"] = _read_engines(values["engines"])
@@ -92,7 +78,7 @@ def _read_table(name: str, table: object) -> dict[str, Any]:
         raise ValueError(f"{name} must be a table: put its keys under one line that says [{name}]")
     values = {}
     for spelling, value in table.items():
-        key = _plain(spelling)
+        key = plain_key(spelling)
         if key not in _KEYS[name]:
             raise _misplaced(key, name) or unknown(
                 f"[{name}] key" if name else "key", key, _KEYS[name]
@@ -116,8 +102,9 @@ def _read_value(key: str, value: object, unit: Unit | None) -> object:
         return [_read_value(key, item, unit) for item in value]
     if isinstance(value, str):
         if unit is None:
-            # The name of a platform class is the one value whose case matters.
-            return value.strip() if key == "board" and ":" in value else value.strip().lower()
+            # Case matters only in the name of a platform class or of a file.
+            has_case = (key == "board" and ":" in value) or (key == "part" and is_path(value))
+            return value.strip() if has_case else value.strip().lower()
         value = parse_quantity(value, unit, key)
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
@@ -127,12 +114,8 @@ def _read_engines(names: object) -> Feature:
         raise ValueError(f'engines must be a list such as ["cat4016", "greyscale"], not {names!r}')
     known = feature_names(ALL_FEATURES)
     engines = NO_FEATURES
-    for name in (_plain(str(spelling)) for spelling in names):
+    for name in (plain_key(str(spelling)) for spelling in names):
         if name not in known:
             raise unknown("engine", name, known)
         engines |= Feature[name.upper()]
     return engines
-
-
-def _plain(name: str) -> str:
-    return name.strip().lower().replace("-", "_")

@@ -15,7 +15,7 @@ def test_the_default_rig_has_typical_resistors_and_the_fastest_rates():
     rig = Rig()
     assert (rig.board, rig.design.baud) == ("icebreaker", 3_000_000)
     assert given(rig.ncp5612) == (10_000, 400_000)
-    assert given(rig.cat4016) == (1, 3_000, 25_000_000, "refuse")
+    assert given(rig.cat4016) == ("cat4016", 1, 3_000, 25_000_000, "refuse")
     assert given(rig.ncp5623) == (0x38, "rgb", 48_000, 400_000)
     assert given(rig.cat4026) == (300, 15_000)
 

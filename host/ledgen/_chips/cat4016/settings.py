@@ -1,14 +1,22 @@
 """The CAT4016's table in the rig file."""
 
+import os
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Literal
 
 from ledgen._common.chip_settings import LOW_VOLTAGE, ChipSettings, check_one_of
 from ledgen._common.quantity import COUNT, HERTZ, MILLIAMPS, OHMS, VOLTS
-from ledgen._common.values import DefaultInt
+from ledgen._common.values import DefaultInt, DefaultText, is_default
 from ledgen_gateware.spec import cat4016
 from ledgen_gateware.spec.ranges import number, whole
 
+from .part import DEFAULT_PART, Part, load_part
+
+_CHAIN_BITS = cat4016.MAX_CHIPS * cat4016.CHANNELS
+_OPEN_OHMS = 1e6
+_ANY_PART = DefaultText(DEFAULT_PART)
+_TYPICAL_RSET = DefaultInt(cat4016.TYPICAL_RSET)
 _ANY_CLOCK = DefaultInt(cat4016.MAX_CLOCK_HZ)
 """Where the rig names none, the one that the board already has stays."""
 
@@ -18,9 +26,12 @@ class CAT4016Settings(ChipSettings):
     """The rig file's [cat4016] table.
 
     Attributes:
-        chips: The length of the chain, 1 to 64.
-        rset: The resistor that sets the current, 600 to 30e3 ohms.
-        clock: CLK, 97657 to 25e6 Hz. If it is left out, the board keeps the one that it has.
+        part: "cat4016", "74hc595", "mbi5026", "tlc5916", or the path of a part file.
+        chips: The length of the chain, up to 1024 bits: 64 CAT4016s.
+        rset: The resistor that sets the current, 600 to 30e3 ohms for a CAT4016. If it is left
+            out, it is the part's typical one, or else the current is unknown.
+        clock: CLK, from 97657 Hz to the part's highest. If it is left out, the board keeps the one
+            that it has, unless that is too fast for the part.
         budget_ma: The most that all the chain's LEDs may draw together, in mA, or `None`.
             It is nominal: the real current may exceed it by the chip's tolerance.
         over_budget: Whether to "refuse" or to "dim" what would draw more.
@@ -30,13 +41,14 @@ class CAT4016Settings(ChipSettings):
         level_shifter: One stands between the FPGA and the chip.
 
     Raises:
-        ValueError: a value is out of range.
+        ValueError: a value is out of range, or the part file is not valid.
     """
 
     _chip = "cat4016"
 
+    part: str = _ANY_PART
     chips: Annotated[int, COUNT] = 1
-    rset: Annotated[float, OHMS] = cat4016.TYPICAL_RSET
+    rset: Annotated[float, OHMS] = _TYPICAL_RSET
     clock: Annotated[float, HERTZ] = _ANY_CLOCK
     budget_ma: Annotated[float | None, MILLIAMPS] = None
     over_budget: Literal["refuse", "dim"] = "refuse"
@@ -46,12 +58,15 @@ class CAT4016Settings(ChipSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        whole("cat4016.chips", self.chips, 1, cat4016.MAX_CHIPS)
-        currents = cat4016.MAX_MILLIAMPS, cat4016.MIN_MILLIAMPS
-        low, high = (1000 * cat4016.RSET_VOLTS / milliamps for milliamps in currents)
-        number("cat4016.rset", self.rset, low, high, "ohms")
-        clocks = cat4016.MIN_CLOCK_HZ, cat4016.MAX_CLOCK_HZ
-        number("cat4016.clock", self.clock, *clocks, "Hz")
+        if isinstance(self.part, os.PathLike):
+            object.__setattr__(self, "part", os.path.abspath(self.part))
+        if not isinstance(self.part, str):
+            raise ValueError(f"cat4016.part must be a name or a path, in quotes, not {self.part!r}")
+        whole("cat4016.chips", self.chips, 1, self.most_chips)
+        if not is_default(self.rset):
+            self._check_rset()
+        if not is_default(self.clock):
+            number("cat4016.clock", self.clock, cat4016.MIN_CLOCK_HZ, self.highest_clock, "Hz")
         if self.budget_ma is not None:
             most = cat4016.MAX_CHIPS * cat4016.CHANNELS * cat4016.MAX_MILLIAMPS
             number("cat4016.budget_ma", self.budget_ma, 0.001, most, "mA")
@@ -59,6 +74,62 @@ class CAT4016Settings(ChipSettings):
         self._check_if_given("led_supply", *LOW_VOLTAGE, "V")
         self._check_if_given("led_vf", *LOW_VOLTAGE, "V")
         self._check_if_given("led_ohms", 1, 100_000, "ohms")
+        if self.budget_ma is not None and self.milliamps is None:
+            raise ValueError(
+                f"cat4016.budget_ma needs the {self.datasheet.name}'s current: "
+                f"give {self.current_keys}"
+            )
+
+    @cached_property
+    def datasheet(self) -> Part:
+        """The figures of `part`."""
+        return load_part(self.part)
+
+    @property
+    def most_chips(self) -> int:
+        """How long a chain of this part can be."""
+        return _CHAIN_BITS // self.datasheet.bits
+
+    @property
+    def highest_clock(self) -> float:
+        """The most that `clock` may be, in Hz."""
+        return min(self.datasheet.timing_at(self.supply).clock, cat4016.MAX_CLOCK_HZ)
+
+    @property
+    def known_rset(self) -> float | None:
+        """`rset` if it is given, or else the part's typical one, if it has one."""
+        return self.datasheet.outputs.typical_rset if is_default(self.rset) else self.rset
+
+    @cached_property
+    def milliamps(self) -> float | None:
+        """The nominal current in a lit channel, or `None` if the rig does not say."""
+        if rset_volts := self.datasheet.outputs.rset_volts:
+            return 1000 * rset_volts / self.known_rset if self.known_rset else None
+        volts = self.supply if self.datasheet.outputs.are_push_pull else self.led_supply
+        if volts and self.led_vf and self.led_ohms and volts > self.led_vf:
+            return 1000 * (volts - self.led_vf) / self.led_ohms
+        return None
+
+    @property
+    def current_keys(self) -> str:
+        """The keys that `milliamps` needs."""
+        outputs = self.datasheet.outputs
+        if outputs.rset_volts:
+            return "rset"
+        return f"{'supply' if outputs.are_push_pull else 'led_supply'}, led_vf and led_ohms"
+
+    def _check_rset(self) -> None:
+        outputs = self.datasheet.outputs
+        if not (outputs.rset_volts and outputs.max_current):
+            raise ValueError(
+                f"the {self.datasheet.name} takes no cat4016.rset: "
+                "give the resistor in series with each LED as led_ohms"
+            )
+        least = 1000 * outputs.rset_volts / outputs.max_current
+        most = (
+            1000 * outputs.rset_volts / outputs.min_current if outputs.min_current else _OPEN_OHMS
+        )
+        number("cat4016.rset", self.rset, least, most, "ohms")
 
 
 SETTINGS = CAT4016Settings
