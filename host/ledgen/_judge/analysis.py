@@ -94,7 +94,7 @@ def _analyse_chip(chip: Decoder, pins: PinSignals, capture: Capture, room: int) 
             "a pin's level is unknown (X or Z); nothing is measured across the gap",
         )
     observed.events.sort(key=lambda event: event.time)
-    electrical, scoped = judge_inputs(chip.inputs, pins, traces, observed)
+    electrical, scoped = judge_inputs(chip.inputs, chip.supply, pins, observed)
     judgements = []
     for limit in chip.limits:
         starts, ends = observed.intervals(limit)
@@ -116,7 +116,7 @@ def _shows_something(analysis: Analysis) -> bool:
     # One edge is enough to judge its speed, unless the signal is plainly no logic level.
     if any(scoped.trace.low < _LOWEST_LOGIC_VOLTS for scoped in analysis.scoped.values()):
         return False
-    if any(each.rule.unit != "V" for each in exercised):
+    if any(each.rule.unit != "V" or each.rule.violations for each in exercised):
         return True
     kinds = {event.kind for event in analysis.observed.events}
     if not any(len(signal.changes) for signal in analysis.pins.values()):

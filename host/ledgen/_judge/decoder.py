@@ -29,6 +29,8 @@ class Decoder:
     decode: Callable[[PinSignals, Observations], None]
     led_count: int
     """How many values `Result.leds` gives when the capture shows none of them."""
+    supply: float | None = None
+    """In volts, if the rig gives it."""
     idle_events: tuple[str, ...] = ()
     """The kinds of event that alone leave nothing to judge."""
     steady_events: tuple[str, ...] = ()

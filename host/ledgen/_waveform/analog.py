@@ -1,6 +1,7 @@
 """A pin's voltage over time, as an oscilloscope recorded it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,10 @@ from numpy.typing import NDArray
 Volts = NDArray[np.float32]
 
 _BLOCK = 1 << 16
+_SAMPLES_TO_SURVEY = 100_000
+_NOISE_WINDOW = 32
+_MOST_NOISE = 0.2
+"""In volts. More than this is taken for the signal itself."""
 
 
 class Swings(NamedTuple):
@@ -35,6 +40,28 @@ class AnalogTrace:
     """The signal reads as low once under the first, and as high once over the second."""
     inverted: bool = False
     """The probe was behind an inverter, so these are not the pin's own volts or edges."""
+    clipped: tuple[int, ...] = ()
+    """The logic levels at whose side some samples were beyond the instrument's range."""
+
+    @cached_property
+    def step(self) -> int:
+        """The usual time between two samples."""
+        return max(int(np.median(np.diff(self.times[:_SAMPLES_TO_SURVEY]))), 1)
+
+    @cached_property
+    def noise(self) -> float:
+        """Its standard deviation, from the quieter windows, so that ringing is not taken for it."""
+        count = len(self.volts) // _NOISE_WINDOW
+        if not count:
+            return 0.0
+        windows = self.volts[: count * _NOISE_WINDOW].reshape(count, _NOISE_WINDOW)
+        windows = windows[:: len(self.volts) // _SAMPLES_TO_SURVEY + 1]
+        rests = np.where(windows > (self.low + self.high) / 2, self.high, self.low)
+        spread = np.quantile((windows - rests).std(axis=1), 0.25)
+        # Where every window has an edge, the steps between samples tell more.
+        steps = np.median(np.abs(np.diff(windows)))
+        # For pure noise, both come out about a tenth too low.
+        return min(1.1 * float(min(spread, 2 * steps)), _MOST_NOISE)
 
     def swings(self, lower: float, upper: float) -> Swings:
         """The passages through the whole band from `lower` to `upper`, interpolated."""

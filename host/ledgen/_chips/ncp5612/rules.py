@@ -17,6 +17,7 @@ from ledgen._waveform.signal import HIGH, LOW, Mask, Signal, Times, rows
 from ledgen_gateware.spec import ncp5612 as spec
 
 from .settings import NCP5612Settings
+from .voltages import VOLTAGES
 
 _CNTL = ("cntl",)
 LOW_TIME = Limit("cntl_low", "CNTL low", _CNTL, spec.MIN_LOW_NS * NS)
@@ -205,9 +206,7 @@ def _describe(pulses: int, rbias: float, partial: bool) -> tuple[str, dict[str, 
 
 INPUTS = Inputs(
     _CNTL,
-    spec.MAX_LOW_VOLTS,
-    spec.MIN_HIGH_VOLTS,
-    spec.SUPPLY_VOLTS,
+    VOLTAGES,
     edge_time=spec.MAX_EDGE_NS * NS,
 )
 
@@ -222,6 +221,7 @@ def decoder(rig: object) -> Decoder:
         clues=PinClues(buses=({"ncp5612_cntl"},)),
         limits=(LOW_TIME, HIGH_TIME, MAX_HIGH, PERIOD, MAX_PERIOD, FRAME_GAP),
         inputs=INPUTS,
+        supply=settings.supply,
         decode=functools.partial(_decode, settings.rbias),
         led_count=len(_LEDS),
         idle_events=("wake",),

@@ -21,6 +21,7 @@ from ledgen_gateware.spec.i2c import EDGE_SHARES, MAX_EDGE_NS, SPIKE_NS
 from ledgen_gateware.spec.ncp5623 import Register
 
 from .settings import NCP5623Settings
+from .voltages import VOLTAGES
 
 _COLOURS = {"r": "red", "g": "green", "b": "blue"}
 _UNSEEN = -1
@@ -229,9 +230,7 @@ def _decode(
 
 INPUTS = Inputs(
     ("scl", "sda"),
-    spec.MAX_LOW_VOLTS,
-    spec.MIN_HIGH_VOLTS,
-    spec.SUPPLY_VOLTS,
+    VOLTAGES,
     edge_time=MAX_EDGE_NS * NS,
     edge_shares=EDGE_SHARES,
     between_edges=tuple(limit for limit in i2c.LIMITS if limit is not i2c.PERIOD),
@@ -251,6 +250,7 @@ def decoder(rig: object) -> Decoder:
         clues=PinClues(buses=({"ncp5623_scl", "ncp5623_sda"},)),
         limits=i2c.LIMITS,
         inputs=INPUTS,
+        supply=settings.supply,
         decode=partial(_decode, settings, addresses),
         led_count=len(_COLOURS),
     )

@@ -46,6 +46,8 @@ class Samples(NamedTuple):
 
     times: Times
     volts: Volts
+    has_unit: bool = False
+    """The file says that these are volts."""
 
 
 @dataclass

@@ -113,7 +113,7 @@ class Series:
         if may_be_logic and ((values == low) | (values == high)).all():
             changed = _changed(values)
             return Changes(times[changed], (values[changed] == high).astype(np.uint8))
-        return Samples(times, values)
+        return Samples(times, values, has_unit=column.volts is not None)
 
     def _check_order(self, stamps: Times, lines: Times) -> None:
         backwards = stamps < np.append(self._last_stamp, stamps[:-1])

@@ -1,5 +1,7 @@
 """Turn an oscilloscope's volts into logic levels."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ledgen._common.units import SECOND, format_count, format_instant
@@ -32,10 +34,13 @@ def find_edges(
 ) -> tuple[Changes, AnalogTrace | None, dict[str, str]]:
     """The levels, the trace unless its values are not volts, and notes by their names."""
     notes: dict[str, str] = {}
-    times, volts = _measured(pin, samples, notes)
+    times, volts, _ = _measured(pin, samples, notes)
     low, high = _resting_levels(volts)
     lower, upper = _thresholds(low, high, threshold)
     trace = AnalogTrace(times, volts, low, high, (lower, upper))
+    if "clipped" in notes:
+        beyond = {LOW: samples.volts <= -_OUT_OF_RANGE, HIGH: samples.volts >= _OUT_OF_RANGE}
+        trace = replace(trace, clipped=tuple(side for side in beyond if beyond[side].any()))
 
     if low == high and threshold is None:
         level = HIGH if high > _STEADY_THRESHOLD else LOW
@@ -52,7 +57,7 @@ def find_edges(
                 f"{pin} has {format_count(runts, 'pulse')} that passed the middle but not the far "
                 "threshold and did not count; if the chip would see them, give --threshold"
             )
-    if not _could_be_volts(trace):
+    if not _could_be_volts(trace, samples.has_unit):
         notes["not_volts"] = (
             f"{pin} reaches {max(low, high, key=abs):.4g}, which cannot be volts, so only its "
             "timing is judged; export volts, or name the unit, as in 'CH1 [mV]'"
@@ -62,16 +67,20 @@ def find_edges(
     return changes, trace, notes
 
 
-def _could_be_volts(trace: AnalogTrace) -> bool:
+def _could_be_volts(trace: AnalogTrace, has_unit: bool) -> bool:
     """Some oscilloscopes save their converter's counts, even under a heading that says volts."""
     furthest = max(abs(trace.low), abs(trace.high))
     some = trace.volts[:_SAMPLES_FOR_A_LEVEL]
-    return furthest <= (_MOST_WHOLE_VOLTS if (some == np.rint(some)).all() else _MOST_VOLTS)
+    if not (some == np.rint(some)).all():
+        return has_unit or furthest <= _MOST_VOLTS
+    # Counts have noise, which a simulator's round volts do not.
+    is_clean = np.isin(some, (trace.low, trace.high)).all()
+    return furthest <= (_MOST_VOLTS if is_clean else _MOST_WHOLE_VOLTS)
 
 
 def _measured(pin: str, samples: Samples, notes: dict[str, str]) -> Samples:
     """Leave out the samples that have no value, and clip those beyond the range."""
-    times, volts = samples
+    times, volts, _ = samples
     if not -_OUT_OF_RANGE < volts.min() <= volts.max() < _OUT_OF_RANGE:
         if (missing := np.isnan(volts)).any():
             times, volts = times[~missing], volts[~missing]

@@ -21,6 +21,7 @@ from ledgen._waveform.signal import HIGH, LOW, UNKNOWN, Levels, Signal, Times, r
 from ledgen_gateware.spec import cat4016 as spec
 
 from ..settings import CAT4016Settings
+from ..voltages import VOLTAGES
 from .blank import decode_blank
 
 PERIOD = Limit(
@@ -214,14 +215,7 @@ def _example(clk: Signal, bits: Levels, closes: Times, clocks: Times) -> Example
     return Example(int(rises[0]) - half, int(closes[whole[choice]]), fields)
 
 
-INPUTS = Inputs(
-    ("clk", "sin", "latch", "blank"),
-    spec.MAX_LOW_SHARE,
-    spec.MIN_HIGH_SHARE,
-    spec.SUPPLY_VOLTS,
-    scales_with_supply=True,
-    output="sout",
-)
+INPUTS = Inputs(("clk", "sin", "latch", "blank"), VOLTAGES, output="sout")
 
 
 def decoder(rig: object) -> Decoder:
@@ -249,6 +243,7 @@ def decoder(rig: object) -> Decoder:
             MAX_SOUT_DELAY,
         ),
         inputs=INPUTS,
+        supply=settings.supply,
         decode=partial(_decode, chips, settings.rset),
         led_count=settings.chips * spec.CHANNELS,
     )

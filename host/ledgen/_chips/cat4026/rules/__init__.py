@@ -18,6 +18,7 @@ from ledgen._waveform.signal import HIGH, LOW, UNKNOWN, Mask, Signal, Times, row
 from ledgen_gateware.spec import cat4026 as spec
 
 from ..settings import CAT4026Settings
+from ..voltages import VOLTAGES
 from .analog import decode_pulses, decode_volts, is_filtered
 from .duty import report_duty
 
@@ -193,7 +194,7 @@ def _report_flag(flag: Signal, name: str, meaning: str, observed: Observations) 
             observed.event(time, "fault", text, {"flag": name, "active": was_active})
 
 
-INPUTS = Inputs(("pwm",), spec.MAX_LOW_VOLTS, spec.MIN_HIGH_VOLTS)
+INPUTS = Inputs(("pwm",), VOLTAGES)
 
 
 def decoder(rig: object) -> Decoder:
@@ -206,6 +207,7 @@ def decoder(rig: object) -> Decoder:
         clues=PinClues(buses=({"cat4026_anlg"}, {"cat4026_pwm"}), common=("cat4026_pwm",)),
         limits=(PULSE, MAX_LOW),
         inputs=INPUTS,
+        supply=settings.supply,
         decode=partial(_decode, settings.filter_ohms),
         led_count=1,
         steady_events=("pwm",),
