@@ -2,13 +2,12 @@
 
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
 from ledgen.check import check
+from tests.host.waveform.real_captures import FOLDER, SESSIONS, needs_real_captures
 
-FOLDER = Path(__file__).parents[4] / "shared" / "captures"
 NO_RATE = "rtc_ds1307_200khz_no_samplerate.sr"
 AWKWARD = {
     NO_RATE: ("SCL", "SDA", 200e3),
@@ -17,7 +16,7 @@ AWKWARD = {
 }
 
 pytestmark = [
-    pytest.mark.skipif(not FOLDER.is_dir(), reason="the sigrok-dumps captures are absent"),
+    needs_real_captures,
     pytest.mark.skipif(not shutil.which("sigrok-cli"), reason="sigrok-cli is not installed"),
 ]
 
@@ -27,7 +26,7 @@ def sigrok(path, *arguments):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.sr")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SESSIONS, ids=lambda path: path.stem)
 def test_frames_agree(path):
     scl, sda, rate = AWKWARD.get(path.name, ("SCL", "SDA", None))
     expected = []
