@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ledgen_gateware.spec.features import Feature
+from ledgen_platforms.interrupts import ctrl_c_deferred
 
 from . import _chips
 from ._connect import connect
@@ -38,6 +39,7 @@ class FixtureBoard:
             if bench.feature in channel.identity.features:
                 bench.restore_defaults(channel)
 
+    @ctrl_c_deferred()
     def finish(self) -> None:
         """Darken the board and release it, even if the test has closed its connection."""
         if not channel_of(self.board).closed:

@@ -1,19 +1,29 @@
 """The `ledgen_board` fixture.
 
 Pytest loads this module in every project that has ledgen installed, so it imports nothing of ledgen
-until a test asks for the fixture.
+until a test asks for the fixture, and needs nothing newer than pytest 6.2 and pluggy 0.13.
 """
 
+from __future__ import annotations
+
+import os
+import re
 from collections.abc import Generator, Iterator
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+from weakref import WeakSet
 
 import pytest
 
 if TYPE_CHECKING:
     from .board import Board
 
-_FAILED = pytest.StashKey[bool]()
+_CONFIG_FILES = ("pytest.toml", ".pytest.toml", "pytest.ini", ".pytest.ini")
+_SHARED_CONFIG_FILES = ("pyproject.toml", "tox.ini", "setup.cfg")
+_PYTEST_SECTION = re.compile(rb"^\s*\[(tool[.:])?pytest[].]", re.MULTILINE)
+
+_failed_tests: WeakSet[pytest.Item] = WeakSet()
 _EVIDENCE = "ledgen_evidence"
 """A property of the test's report, which also reaches the main process under pytest-xdist."""
 
@@ -36,6 +46,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    _refuse_lost_configuration(config)
     if not _is_virtual(config) and getattr(config.option, "numprocesses", None) not in (None, 0, 1):
         raise pytest.UsageError("one board cannot run tests in parallel: leave out -n")
     if rig := _path_option(config, "ledgen_rig"):
@@ -53,17 +64,14 @@ def pytest_report_header(config: pytest.Config) -> str:
     return f"ledgen: {board}, with {rig or 'the default rig'}"
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(
-    item: pytest.Item,
-) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    report = yield
-    if report.failed:
-        item.stash[_FAILED] = True
-    return report
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
+    outcome = yield
+    if outcome.excinfo is None and outcome.get_result().failed:
+        _failed_tests.add(item)
 
 
-def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None:
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
     # A teardown that went well is filed under no outcome.
     reports = [*terminalreporter.getreports(""), *terminalreporter.getreports("error")]
     lines = [
@@ -78,8 +86,21 @@ def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None
             terminalreporter.line(line)
 
 
+@pytest.fixture(scope="session")
+def _ledgen_signals(pytestconfig: pytest.Config) -> None:
+    """From here on, SIGTERM and SIGHUP end the run as Ctrl-C does, with every teardown."""
+    from ledgen_platforms.interrupts import termination_as_ctrl_c
+
+    if not _is_virtual(pytestconfig):
+        until_the_end = ExitStack()
+        until_the_end.enter_context(termination_as_ctrl_c())
+        pytestconfig.add_cleanup(until_the_end.close)
+
+
 @pytest.fixture
-def ledgen_board(request: pytest.FixtureRequest, tmp_path: Path) -> Iterator["Board"]:
+def ledgen_board(
+    request: pytest.FixtureRequest, tmp_path: Path, _ledgen_signals: None
+) -> Iterator[Board]:
     """A connected `ledgen.Board`, which is dark before the test and after it.
 
     It is the virtual board unless pytest is given --ledgen-port. A test that fails leaves the
@@ -97,10 +118,50 @@ def ledgen_board(request: pytest.FixtureRequest, tmp_path: Path) -> Iterator["Bo
         try:
             bench.finish()
         finally:
-            if request.node.stash.get(_FAILED, False):
+            if request.node in _failed_tests:
                 out = config.invocation_params.dir / config.getoption("ledgen_out")
                 left = bench.leave_evidence(out / folder_name(request.node.nodeid))
                 request.node.user_properties += [(_EVIDENCE, line) for line in left]
+
+
+def _refuse_lost_configuration(config: pytest.Config) -> None:
+    """Pytest looks for its configuration before it knows a plugin's options.
+
+    It then takes a value that stands alone and exists, such as a device, for a test's path.
+    """
+    words = [*os.environ.get("PYTEST_ADDOPTS", "").split(), *config.invocation_params.args]
+    for name in ("ledgen_port", "ledgen_rig", "ledgen_out"):
+        option, path = "--" + name.replace("_", "-"), _path_option(config, name)
+        is_mistaken = option in words and path and os.path.exists(path)
+        if is_mistaken and (lost := _configuration_passed_over(config)):
+            value = config.getoption(name)
+            raise pytest.UsageError(
+                f"pytest took {value} for a test's path, and so did not read {lost}: "
+                f"write {option}={value}, with the equals sign"
+            )
+
+
+def _configuration_passed_over(config: pytest.Config) -> Path | None:
+    """The file that the tests' own paths lead to, if pytest has not read the one in its folder."""
+    if config.getoption("inifilename"):
+        return None
+    here = config.invocation_params.dir
+    named = [here / each.partition("::")[0] for each in config.getoption("file_or_dir")]
+    starts = [os.path.abspath(each) for each in named if os.path.exists(each)] or [str(here)]
+    common = Path(os.path.commonpath(starts))
+    for folder in (common, *common.parents):
+        if config.inipath and config.inipath.parent == folder:
+            break
+        for name in (*_CONFIG_FILES, *_SHARED_CONFIG_FILES):
+            if _configures_pytest(folder / name):
+                return folder / name
+    return None
+
+
+def _configures_pytest(file: Path) -> bool:
+    if not os.path.isfile(file):
+        return False
+    return file.name in _CONFIG_FILES or bool(_PYTEST_SECTION.search(file.read_bytes()))
 
 
 def _is_virtual(config: pytest.Config) -> bool:

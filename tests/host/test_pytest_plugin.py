@@ -1,14 +1,17 @@
 """The plugin, as a user's own pytest run meets it."""
 
 import os
+import runpy
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
 from ledgen.check import check
 from tests.compiler import skip_without_compiler
 from tests.host.control.pins import Pins
+from tests.host.served import served_board
 from tests.manual import ROOT
 from tests.trace import Trace
 
@@ -22,6 +25,7 @@ def test_fails_lit(ledgen_board, name):
     ledgen_board.cat4016.set_brightness(0.5)
     ledgen_board.cat4026.on_fault(oca="off")
     ledgen_board.ncp5623.set_step(9)
+    ledgen_board.ncp5623.set_color("#ff8040")
     with ledgen_board.capture() as capture:
         ledgen_board.ncp5612.set_pulses(10)
     assert capture.check().leds()["ncp5612"] == (1, 1)
@@ -29,6 +33,7 @@ def test_fails_lit(ledgen_board, name):
 def test_starts_afresh_and_closes(ledgen_board):
     assert ledgen_board.cat4016.state().brightness == 1
     assert ledgen_board.ncp5612.state().pulses == 0
+    assert ledgen_board.ncp5623.state().pwm == (0, 0, 0)
     ledgen_board.cat4016.write([1])
     ledgen_board.close()
 """
@@ -36,8 +41,12 @@ def test_starts_afresh_and_closes(ledgen_board):
 
 def run_pytest(folder, *arguments):
     (folder / "pytest.ini").write_text("")
+    return run_unconfigured_pytest(folder, "-c", "pytest.ini", *arguments)
+
+
+def run_unconfigured_pytest(folder, *arguments):
     ended = subprocess.run(
-        [sys.executable, "-m", "pytest", "-c", "pytest.ini", "-p", "no:cacheprovider", *arguments],
+        [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", *arguments],
         cwd=folder,
         env=os.environ | {"LEDGEN_PORT": "/dev/not-for-tests", "PYTHONUTF8": "1"},
         capture_output=True,
@@ -57,15 +66,9 @@ def test_the_example_suite_passes_on_the_virtual_board(tmp_path):
 
 
 def test_a_board_on_a_port_ends_dark_and_a_failure_leaves_evidence(tmp_path):
-    skip_without_compiler()
     (tmp_path / "test_mine.py").write_text(LEAVES_A_MESS)
-    command = [sys.executable, "-m", "ledgen", "sim", "--vcd", tmp_path / "pins.vcd"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as server:
-        try:
-            port = server.stdout.readline().strip()
-            _, output = run_pytest(tmp_path, "--ledgen-port", port)
-        finally:
-            server.terminate()
+    with served_board("--vcd", tmp_path / "pins.vcd") as port:
+        _, output = run_pytest(tmp_path, "--ledgen-port", port)
 
     assert f"ledgen: the board on {port}, with the default rig" in output
     assert "1 failed, 1 passed in" in output
@@ -111,3 +114,37 @@ def test_bad_options_stop_the_run_before_any_test(tmp_path, arguments, message):
     status, output = run_pytest(tmp_path, *arguments)
     assert status == pytest.ExitCode.USAGE_ERROR
     assert message in output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "is_refused"),
+    [
+        ("--ledgen-port {elsewhere}", True),
+        ("--ledgen-rig {elsewhere}", True),
+        ("--ledgen-port={elsewhere}", False),
+        ("--ledgen-out kept", False),
+    ],
+)
+def test_an_options_path_never_drops_the_projects_configuration(tmp_path, arguments, is_refused):
+    project, elsewhere = tmp_path / "project", tmp_path / "dev" / "ttyUSB1"
+    for file in (project / "kept" / "file", elsewhere):
+        file.parent.mkdir(parents=True)
+        file.touch()
+    (project / "pyproject.toml").write_text('[tool.pytest.ini_options]\naddopts = "-k safe"')
+    (project / "test_mine.py").write_text("def test_safe(): pass\ndef test_harsh(): assert 0")
+    words = [word.format(elsewhere=elsewhere) for word in arguments.split()]
+    status, output = run_unconfigured_pytest(project, "-p", "no:hypothesispytest", *words)
+    if is_refused:
+        assert status == pytest.ExitCode.USAGE_ERROR
+        assert f"write {words[0]}={elsewhere}" in output
+    else:
+        assert "1 passed, 1 deselected" in output
+
+
+def test_it_loads_with_only_what_pytest_6_and_pluggy_1_0_have(monkeypatch):
+    def hookimpl(*, hookwrapper=False, optionalhook=False, tryfirst=False, trylast=False):
+        return lambda hook: hook
+
+    old = SimpleNamespace(hookimpl=hookimpl, fixture=pytest.fixture)
+    monkeypatch.setitem(sys.modules, "pytest", old)
+    assert "ledgen_board" in runpy.run_path(str(ROOT / "host" / "ledgen" / "pytest_plugin.py"))

@@ -36,6 +36,7 @@ def _skip_needless_work() -> None:
 def _run() -> None:
     from ledgen.errors import Error
     from ledgen_platforms.errors import ToolError
+    from ledgen_platforms.interrupts import termination_as_ctrl_c
 
     from .app import app
 
@@ -43,12 +44,13 @@ def _run() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     warnings.formatwarning = lambda message, *_: f"ledgen: warning: {message}\n"
-    try:
-        app(prog_name="ledgen")
-    except ValueError as error:
-        _fail(error, _BAD_INPUT)
-    except (Error, ToolError, OSError) as error:
-        _fail(error, _FAILURE)
+    with termination_as_ctrl_c():
+        try:
+            app(prog_name="ledgen")
+        except ValueError as error:
+            _fail(error, _BAD_INPUT)
+        except (Error, ToolError, OSError) as error:
+            _fail(error, _FAILURE)
 
 
 def _fail(error: Exception, status: int) -> None:

@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from ledgen._common.options import RigFile, integer
+from ledgen_platforms.interrupts import TERMINATIONS
 
 
 def sim(
@@ -42,7 +43,8 @@ def sim(
         virtual_board(rig, backend, vcd) as board,
     ):
         caught: list[int] = []
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda number, _: caught.append(number))
+        for number in (signal.SIGINT, *TERMINATIONS):
+            if number == signal.SIGINT or callable(signal.getsignal(number)):  # not under nohup
+                signal.signal(number, lambda number, _: caught.append(number))
         print(endpoint.port, flush=True)
         serve(board, endpoint, stopped=lambda: bool(caught))

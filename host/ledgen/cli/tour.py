@@ -16,6 +16,7 @@ from ledgen.errors import ChipError
 from ledgen.margin import Margin, sweep
 from ledgen.rig import Rig
 from ledgen_gateware.spec.features import Feature
+from ledgen_platforms.interrupts import ctrl_c_deferred
 from ledgen_platforms.virtual import VirtualBoard, Wiring
 
 _RECORDING_NEEDS = Feature.NCP5623 | Feature.CAPTURE
@@ -148,10 +149,11 @@ def perform(board: Board, say: Callable[[str], None]) -> Recording | None:
             recording = _record(board)
             say(f"NCP5623  {_describe(recording)}")
     finally:
-        board.off()
-        if Feature.CAT4026 in features:
-            board.cat4026.set_pwm(0, board.rig.cat4026.frequency)
-            board.cat4026.set_analog(1)
+        with ctrl_c_deferred():
+            board.off()
+            if Feature.CAT4026 in features:
+                board.cat4026.set_pwm(0, board.rig.cat4026.frequency)
+                board.cat4026.set_analog(1)
     say("All chips are off.")
     if unanswered:
         raise unanswered

@@ -18,7 +18,7 @@ from ledgen.errors import ChipError
 from ledgen_gateware.spec.features import CHIPS, Feature
 from ledgen_gateware.spec.pattern import OUTPUTS
 from ledgen_gateware.spec.pins import pins_of
-from ledgen_platforms.interrupts import ctrl_c_deferred
+from ledgen_platforms.interrupts import ctrl_c_deferred, termination_as_ctrl_c
 
 from ..chip_bench import ChipBench, Exercise
 from ..doctor import diagnose_board, diagnose_chips
@@ -62,7 +62,7 @@ class SelfTest:
             if progress:
                 progress(findings[-1])
 
-        with ExitStack() as set_ups:
+        with termination_as_ctrl_c(), ExitStack() as set_ups:
             try:
                 self._darken()
                 ready = []

@@ -13,6 +13,7 @@ from ledgen.errors import ChipError
 from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.ranges import number, whole
+from ledgen_platforms.interrupts import termination_as_ctrl_c
 
 from .interval import Interval, TrialRunner
 from .margin import Margin
@@ -68,7 +69,7 @@ def run_sweep(
             progress(point)
         return point
 
-    with runner.in_use():
+    with termination_as_ctrl_c(), runner.in_use():
         if chosen is None:
             points = search(interval, resolution, measure)
         else:

@@ -1,6 +1,7 @@
 """The NCP5623's part in the doctor and the self-test."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ledgen._bench.chip_bench import ChipBench, Exercise
 from ledgen._bench.finding import Finding, failed, passed
@@ -91,6 +92,12 @@ class Ncp5623Bench(ChipBench):
 
     def diagnose(self, channel: BoardChannel) -> Iterator[Finding]:
         return _check_bus(channel)
+
+    def restore_defaults(self, channel: BoardChannel) -> None:
+        chip = Ncp5623(channel)
+        with suppress(ChipError):  # none is fitted, or darkening would have complained
+            chip.set_pwm(0, 0, 0)
+            chip.off()
 
 
 BENCH = Ncp5623Bench()
