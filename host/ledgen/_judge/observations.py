@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Any, NamedTuple, TypeVar
@@ -32,6 +32,16 @@ class Example(NamedTuple):
     fields: list[tuple[int, int, str]]
 
 
+class Fields(NamedTuple):
+    """Decoded values that the viewer writes over a pin, in order of time."""
+
+    pin: str
+    starts: Times
+    ends: Times
+    values: Times
+    text: Callable[[int], str]
+
+
 @dataclass
 class Observations:
     chip: str
@@ -46,6 +56,8 @@ class Observations:
     i2c_frames: list[I2CFrame] = field(default_factory=list)
     lights: list[Light] = field(default_factory=list)
     example: Example | None = None
+    fields: list[Callable[[], Fields]] = field(default_factory=list)
+    """They are worked out only for the viewer, so that a plain check does not pay for them."""
     faults: dict[str, Fault] = field(default_factory=dict)
     _first_notes: dict[str, tuple[int, str]] = field(default_factory=dict)
     _note_counts: Counter[str] = field(default_factory=Counter)

@@ -1,4 +1,4 @@
-"""The frame of every page that ledgen writes: one file, with no script and nothing to fetch."""
+"""The frame of every page that ledgen writes: one file, with nothing to fetch."""
 
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
@@ -20,10 +20,10 @@ def asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def page(title: str, *parts: str) -> str:
-    """A whole document in the report's style, with `parts` as its body."""
-    style = Markup(asset("static/tokens.css") + asset("style.css"))
-    head = tag("head", _HEAD, tag("title", title), tag("style", style))
+def page(title: str, *parts: str, style: str = "") -> str:
+    """A whole document in the report's style and its own, with `parts` as its body."""
+    sheet = Markup(asset("static/tokens.css") + asset("style.css") + style)
+    head = tag("head", _HEAD, tag("title", title), tag("style", sheet))
     return f"<!doctype html>\n{tag('html', head, tag('body', _HATCHING, *parts), lang='en')}\n"
 
 
@@ -47,7 +47,7 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> Markup:
 
 
 def scrolling(content: Markup) -> Markup:
-    return tag("div", content, class_="scrolling")
+    return tag("div", content, class_="scrolling", tabindex=0)
 
 
 def badge(tone: str, text: str) -> Markup:

@@ -121,7 +121,7 @@ class Result:
         file.write("}\n")
 
     def write_html(self, path: str | PathLike[str]) -> None:
-        """Write the report: one file, which needs no network and runs no script.
+        """Write the report: one file with a waveform viewer, which needs no network.
 
         Raises:
             OSError: the file cannot be written.

@@ -1,4 +1,4 @@
-"""The HTML report: one file, with no script and nothing to fetch."""
+"""The HTML report: one file with nothing to fetch, which reads without its script too."""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,8 +12,9 @@ from . import wording
 from .diagrams import SMALL_WIDTH, close_up, typical_transfer
 from .markup import Markup, tag
 from .overview import overview
-from .page import badge, class_of, folded, header, page, scrolling
+from .page import asset, badge, class_of, folded, header, page, scrolling
 from .plot import Plot
+from .viewer.embed import embedded_viewer
 
 _MAX_LOG_LINES = 200
 _KEY = (
@@ -26,6 +27,7 @@ def render_report(name: str, capture: Capture, analyses: Sequence[Analysis], *mo
     """`more` are sections to follow the chips'."""
     verdict, counts = wording.tally(analyses, overflowed=capture.overflowed)
     details = wording.capture_text(capture)
+    sections = (chip_section(analysis, capture) for analysis in analyses)
     return page(
         f"{verdict.upper()}: {name}",
         header(
@@ -33,8 +35,9 @@ def render_report(name: str, capture: Capture, analyses: Sequence[Analysis], *mo
         ),
         *map(_note, capture.notes),
         tag("nav", *map(_card, analyses)) if len(analyses) > 1 else "",
-        tag("main", *(chip_section(analysis, capture) for analysis in analyses), *more),
+        tag("main", embedded_viewer(capture, analyses), *sections, *more),
         tag("footer", _KEY, class_="quiet"),
+        style=asset("static/viewer.css"),
     )
 
 

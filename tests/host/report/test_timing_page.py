@@ -29,7 +29,8 @@ def test_it_needs_nothing_else(full_page):
     links = re.findall(r'(?:href="|src="|url\(|@import )([^")]*)', full_page.source)
     assert links
     assert all(link in anchors or link.startswith("data:") for link in links)
-    assert not full_page.having("tag", "script")
+    assert full_page.having("tag", "script") == [{"tag": "script", "type": "module"}]
+    assert not re.search(r"^import |\bimport\(|fetch\(", full_page.source, re.MULTILINE)
 
 
 def test_it_stays_small_on_a_long_capture(tmp_path):
@@ -79,4 +80,5 @@ def test_names_from_the_user_stay_text(tmp_path):
     path.write_text(one_wire().frame(3).vcd().replace(CNTL, name))
     page = Page(check(path, channels={"cntl": name}), tmp_path)
     assert {"a&b's.vcd", f"top.{name}"} <= set(page.texts)
-    assert not page.having("tag", "script")
+    assert name not in page.source
+    assert len(page.having("tag", "script")) == 1

@@ -11,7 +11,7 @@ from ledgen._judge.decoder import Decoder, PinSignals
 from ledgen._judge.electrical import Inputs
 from ledgen._judge.light import Light
 from ledgen._judge.limits import Limit
-from ledgen._judge.observations import Example, Observations
+from ledgen._judge.observations import Example, Fields, Observations
 from ledgen._waveform.matching import PinClues
 from ledgen._waveform.signal import HIGH, LOW, Mask, Signal, Times, rows
 from ledgen_gateware.spec import ncp5612 as spec
@@ -60,6 +60,7 @@ def _decode(rbias: float, pins: PinSignals, observed: Observations) -> None:
     bursts = _bursts(cntl, is_off, is_stored)
     _report(bursts, rbias, observed)
     _choose_example(cntl, bursts, observed)
+    observed.fields.append(functools.partial(_pulse_numbers, cntl, bursts))
     observed.lights.append(_light(cntl, bursts, rbias))
 
     brief = is_off & (lengths < spec.OFF_NS * NS)
@@ -174,6 +175,15 @@ def _light(cntl: Signal, bursts: _Bursts, rbias: float) -> Light:
         gate=Signal.constant(HIGH, cntl.start, cntl.end),
         row_at=np.append(dark if began_off else unknown, shown),
     )
+
+
+def _pulse_numbers(cntl: Signal, bursts: _Bursts) -> Fields:
+    """The count after each low pulse of a burst."""
+    falls, rises = cntl.pulses(LOW)
+    burst = np.searchsorted(bursts.last_edges, falls)
+    counts = 1 + np.arange(len(falls)) - np.searchsorted(falls, bursts.first_falls[burst])
+    inside = (counts > 0) & (rises <= bursts.last_edges[burst])
+    return Fields("cntl", falls[inside], rises[inside], counts[inside], str)
 
 
 def _choose_example(cntl: Signal, bursts: _Bursts, observed: Observations) -> None:

@@ -1,6 +1,7 @@
 """The I²C bus: Fast-mode timing and frames, whichever device is addressed."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..limits import Limit
 from ..observations import Example, Observations
 from ..records import I2CFrame
 from .faults import find_faults
+from .fields import byte_fields
 from .frames import Spans, frames
 from .lines import CLOCKS_PER_BYTE, Bus, without_spikes
 
@@ -51,6 +53,7 @@ def decode_bus(
     _measure_conditions(bus, observed)
     spans = Spans.on(bus)
     find_faults(bus, spans, observed)
+    observed.fields.append(partial(byte_fields, bus, spans))
 
     # The best example is an address and one byte.
     distances = np.abs(spans.bit_counts[spans.is_frame] // CLOCKS_PER_BYTE - 2)

@@ -23,6 +23,7 @@ from ledgen_gateware.spec import cat4016 as spec
 from ..settings import CAT4016Settings
 from ..voltages import VOLTAGES
 from .blank import decode_blank
+from .fields import word_fields
 
 PERIOD = Limit(
     "clk_period",
@@ -68,6 +69,7 @@ def _decode(chips: int | None, rset: float, pins: PinSignals, observed: Observat
     milliamps = spec.led_milliamps(rset)
     _report_latches(opens, clocks, registers, milliamps, observed)
     _note_part_words(clk, opens, clocks, observed)
+    observed.fields.append(partial(word_fields, clk, bits, clocks, spec.CHANNELS))
     if not observed.example:
         observed.example = _example(clk, bits, closes, clocks)
 

@@ -11,7 +11,7 @@ from ledgen._judge.decoder import Decoder, PinSignals
 from ledgen._judge.electrical import Inputs
 from ledgen._judge.light import Light
 from ledgen._judge.limits import Limit
-from ledgen._judge.observations import Example, Observations
+from ledgen._judge.observations import Example, Fields, Observations
 from ledgen._judge.steady import SAME_PERIOD
 from ledgen._waveform.matching import PinClues
 from ledgen._waveform.signal import HIGH, LOW, UNKNOWN, Mask, Signal, Times, rows
@@ -28,6 +28,7 @@ MAX_LOW = Limit("pwm_low_max", "PWM low, repeating", ("pwm",), spec.AWAKE_LOW_NS
 _SHUTDOWN = spec.SHUTDOWN_NS * NS
 _FLAGS = {"flt_oca_n": ("oca", "open-string"), "flt_sca_n": ("sca", "shorted-string")}
 _EXAMPLE_PERIODS = 3
+_DUTY_STEPS = 1_000_000
 
 
 def _decode(filter_ohms: float, pins: PinSignals, observed: Observations) -> None:
@@ -47,6 +48,7 @@ def _decode(filter_ohms: float, pins: PinSignals, observed: Observations) -> Non
         periods = _find_periods(pwm, observed)
         _report_levels(pwm, periods, observed)
         report_duty(periods, observed)
+        observed.fields.append(partial(_duties, periods))
         if len(periods) and not observed.example:
             observed.example = _example(periods)
         observed.lights.append(_output(pwm, periods, analog, gain))
@@ -78,6 +80,12 @@ def _period_between_falls(pwm: Signal) -> Times:
         if first_high <= high and last_low <= low < MAX_LOW.time:
             return pwm.falls[np.newaxis]
     return np.empty((0, 2), np.int64)
+
+
+def _duties(periods: Times) -> Fields:
+    rises, falls, ends = periods.T
+    steps = np.rint((falls - rises) / (ends - rises) * _DUTY_STEPS).astype(np.int64)
+    return Fields("pwm", rises, ends, steps, lambda step: format_percent(step / _DUTY_STEPS))
 
 
 def _example(periods: Times) -> Example:

@@ -1,0 +1,1 @@
+"""Prepares a capture for the waveform viewer, whose script is in `static/`."""
