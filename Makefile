@@ -4,10 +4,13 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BOARD ?= icebreaker
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: compiler demo test verify lint build benchmarks clean
+.PHONY: compiler demo panel test verify lint build benchmarks clean
 
 demo: compiler
 	$(BIN)/ledgen demo --out out
+
+panel: compiler
+	$(BIN)/ledgen panel --port sim
 
 # Connecting first compiles the virtual board once, and not in every worker.
 test: compiler

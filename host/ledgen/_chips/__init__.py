@@ -6,6 +6,7 @@ a command pays only for those that it uses. The public modules hand them to the 
 
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from ledgen_gateware.spec.features import CHIPS, Feature
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from ledgen._bench.chip_bench import ChipBench
     from ledgen._bench.sweep.catalogue import ChipSweeps
     from ledgen._common.chip_settings import ChipSettings
+    from ledgen._control.card import Card
     from ledgen._instruments.chip_control import ChipControl
     from ledgen._judge.decoder import Decoder
 
@@ -45,6 +47,11 @@ def benches() -> list["ChipBench"]:
 def sweeps() -> list["ChipSweeps"]:
     """A sweep is a pattern, so a chip whose pins no pattern can drive has no such part."""
     return [_part(chip, "sweeps").SWEEPS for chip in FOLDERS if Feature[chip.upper()] in CHIPS]
+
+
+def cards() -> list[type["Card"]]:
+    """A chip needs no card."""
+    return [_part(chip, "card").CARD for chip in FOLDERS if find_spec(f"{__name__}.{chip}.card")]
 
 
 def cli_commands() -> list[Callable[..., None]]:

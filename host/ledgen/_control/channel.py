@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, Protocol, TypeVar
 
 from ledgen._link.account import Progress, give_account
@@ -91,13 +91,15 @@ class BoardChannel:
         self.identity = session.identity
         self.rig = rig
         self.choices = Choices(rig)
-        self.lock = threading.RLock()
+        self.lock: AbstractContextManager[object] = threading.RLock()
         self.closed = False
         self.is_capturing = False
         self.keeper: Keeper | None = None
         self.streamer: Streamer | None = None
         self.urgent: set[int] = set()
         """The threads that are waiting to darken the board. Long waits give way to them."""
+        self.last_halt: Error | None = None
+        """The last reset or watchdog trip that a call has reported."""
         self._features = int(session.identity.features)
         self._chips = set(session.identity.features & EVERY_CHIP)
         self._mirrors: Mirrors = {}
@@ -209,6 +211,10 @@ class BoardChannel:
             mirror: AnyMirror | None = self._mirrors.get(kind)
             return mirror or self._read_mirror(kind, feed=feed)
 
+    def remembered(self, kind: type[AnyMirror]) -> AnyMirror | None:
+        """The mirror, if there is one, with no word to the board."""
+        return self._mirrors.get(kind)
+
     def observe(self, kind: type[AnyMirror]) -> AnyMirror:
         with self.lock:
             self.flush()
@@ -308,7 +314,8 @@ class BoardChannel:
                 self._calls, self._replaced = [], []
                 self._mirrors, self._calls_confirmed = {}, 0
                 self._sendings += 1
-                self._safeguards_lost |= isinstance(error, BoardResetError | WatchdogError)
+                if isinstance(error, BoardResetError | WatchdogError):
+                    self._safeguards_lost, self.last_halt = True, error
 
                 reported = self.reviewed(error)
                 give_account(reported, progress, earlier)

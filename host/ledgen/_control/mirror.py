@@ -32,6 +32,8 @@ class Mirror:
     """An immutable copy of what the board holds for `chip`."""
 
     chip: ClassVar[Feature]
+    changes_by_itself: ClassVar[bool] = True
+    """Otherwise only steps change it, so an onlooker need not read it again."""
 
     @classmethod
     def read(cls, board: Pages) -> Self:

@@ -209,6 +209,12 @@ class Session:
         _log.debug("read page %d: %s", page, reply.content.hex())
         return reply.content
 
+    def look(self, page: int) -> tuple[bytes, Error | None]:
+        """A page, and any reset or trip that the next call will report. It changes nothing."""
+        reply = self.line.ask(Action.PEEK, page=page)
+        is_news = _lost_settings(reply, since=self._known_halt)
+        return reply.content, _halt_error(reply) if is_news else None
+
     def read_memory(self, page: Page, count: int) -> bytes:
         """A page that takes its address from the request, at the first `count` addresses."""
 

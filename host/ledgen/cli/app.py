@@ -10,7 +10,19 @@ import typer
 import ledgen
 from ledgen import _chips
 
-from . import bitstream, boards, check, demo, instruments, margin, rig_state, selftest, sim, verilog
+from . import (
+    bitstream,
+    boards,
+    check,
+    demo,
+    instruments,
+    margin,
+    panel,
+    rig_state,
+    selftest,
+    sim,
+    verilog,
+)
 from .common_flags import CommandGroup
 
 if TYPE_CHECKING:
@@ -36,6 +48,7 @@ app = typer.Typer(
 )
 
 app.command()(demo.demo)
+app.command()(panel.panel)
 app.command()(bitstream.build)
 app.command()(bitstream.flash)
 app.command()(boards.boards)

@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import threading
 from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import Self, get_args
@@ -65,6 +66,8 @@ class VirtualBoard:
         self._cycle = -1
         self._word = _UART_TX
         self._closed = False
+        self._lock = threading.RLock()
+        """The front panel talks to it from one thread while a script causes faults in another."""
         self._models: ChipModels | None = None
 
         self._vcd = None if vcd is None else VcdWriter(vcd, self._pins)
@@ -94,7 +97,7 @@ class VirtualBoard:
             ValueError: the board is closed.
         """
         self._check_open()
-        with ctrl_c_deferred():
+        with self._lock, ctrl_c_deferred():
             self._transmitter.send(data, self._cycle + 1, self._bit_cycles)
 
     def read(self, timeout: float) -> bytes:
@@ -106,13 +109,14 @@ class VirtualBoard:
         Raises:
             ValueError: `timeout` is negative, or the board is closed.
         """
-        deadline = self._cycle + _to_cycles("timeout", timeout)
-        self._check_open()
-        complete = 0 in self._received
-        while not complete and self._cycle < deadline:
-            # Looking only when the bench has stopped makes the length of a step irrelevant.
-            complete = self._step(deadline).replied and 0 in self._received
-        received, self._received = self._received, bytearray()
+        with self._lock:
+            deadline = self._cycle + _to_cycles("timeout", timeout)
+            self._check_open()
+            complete = 0 in self._received
+            while not complete and self._cycle < deadline:
+                # Looking only when the bench has stopped makes the length of a step irrelevant.
+                complete = self._step(deadline).replied and 0 in self._received
+            received, self._received = self._received, bytearray()
         return bytes(received)
 
     def sleep(self, seconds: float) -> None:
@@ -129,7 +133,7 @@ class VirtualBoard:
 
     def close(self) -> None:
         """Complete the VCD. Closing again does nothing."""
-        with ctrl_c_deferred():
+        with self._lock, ctrl_c_deferred():
             was_open, self._closed = not self._closed, True
             if was_open and self._vcd:
                 self._vcd.close(self._cycle)
@@ -265,14 +269,16 @@ class VirtualBoard:
 
     def _pulse(self, control: str, cycles: int) -> None:
         """Raise a control for some cycles, and run one more so that `levels` shows the result."""
-        for level, duration in ((1, cycles), (0, 1)):
-            self._set_controls(**{control: level})
-            self._run_until(self._cycle + duration)
+        with self._lock:
+            for level, duration in ((1, cycles), (0, 1)):
+                self._set_controls(**{control: level})
+                self._run_until(self._cycle + duration)
 
     def _run_until(self, cycle: int) -> None:
-        self._check_open()
-        while self._cycle < cycle:
-            self._step(cycle)
+        with self._lock:
+            self._check_open()
+            while self._cycle < cycle:
+                self._step(cycle)
 
     def _drive_probes(self, limit: int) -> int:
         """Set the probes for the next cycle. Returns the last one before they change again."""

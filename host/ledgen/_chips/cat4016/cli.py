@@ -68,7 +68,7 @@ def cat4016(
                     chip.write([0] * chip.chips)  # what is being replaced must not count
                 chip.set_brightness(brightness)
             if words is not None:
-                chip.write([_word(part) for part in _parts(words)])
+                chip.write(parse_words(words))
             if levels is not None:
                 shown = [_level(part) for part in _parts(levels)]
                 chip.show(shown * chip.channels if len(shown) == 1 else shown)
@@ -80,6 +80,10 @@ def cat4016(
             if off:
                 chip.off()
         print(chip.state())
+
+
+def parse_words(text: str) -> list[int]:
+    return [_word(part) for part in _parts(text)]
 
 
 def _parts(text: str) -> list[str]:

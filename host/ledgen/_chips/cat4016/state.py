@@ -2,7 +2,7 @@
 
 import math
 import struct
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ledgen._common.chip_settings import settings_of
@@ -25,6 +25,7 @@ DIMMING_PERIOD = CLOCK_HZ // cat4016.DIMMING_HZ
 @dataclass(slots=True)  # Freezing it would add a microsecond to every write.
 class Cat4016Mirror(Mirror):
     chip = Feature.CAT4016
+    changes_by_itself = False
 
     shifted: bytes
     """The last words written, in the order of shifting. Any further chip's word is unknown."""
@@ -37,6 +38,8 @@ class Cat4016Mirror(Mirror):
     slowdown: int | None
     frame_lit: int | None = None
     """The brightness at which the greyscale frame was sent. The board does not keep it."""
+    planes: tuple[bytes, ...] = field(default=(), compare=False)
+    """That frame itself, least significant plane first, for the front panel to draw."""
 
     @property
     def words(self) -> list[int]:
@@ -72,6 +75,8 @@ class Cat4016Mirror(Mirror):
                 return replace(self, lit=step.arguments["lit"])
             case commands.CAT4016_CLOCK:
                 return replace(self, slowdown=step.arguments["slowdown"])
+            case commands.GREYSCALE_LOAD:
+                return replace(self, planes=(*self.planes[: step.arguments["plane"]], step.words))
             case commands.GREYSCALE_SHOW:
                 length = 1 + step.arguments["last_word"]
                 return replace(
@@ -85,6 +90,7 @@ class Cat4016Mirror(Mirror):
             length=remembered.length,  # the board's follows only once a new frame is lit
             slowdown=remembered.slowdown,
             frame_lit=remembered.frame_lit,
+            planes=remembered.planes,
         )
 
 

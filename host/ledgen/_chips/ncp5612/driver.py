@@ -66,7 +66,7 @@ class Ncp5612(Driver):
         Raises:
             ValueError: the current is negative, or more than the rig's Rbias allows.
         """
-        currents = _currents(self._settings.rbias)
+        currents = currents_for(self._settings.rbias)
         row = step_at_most(currents, number("current", milliamps, 0, currents[-1], "mA"))
         self._send(_COUNTS[row])
         return currents[row]
@@ -119,6 +119,6 @@ class Ncp5612(Driver):
 
 
 @cache
-def _currents(rbias: float) -> tuple[float, ...]:
+def currents_for(rbias: float) -> tuple[float, ...]:
     """In mA, for each of `_COUNTS`."""
     return tuple(spec.led_milliamps(pulses, rbias)[0] for pulses in _COUNTS)

@@ -222,7 +222,7 @@ class Ncp5623(Driver):
         return spec.led_milliamps(step, self._settings.rbias)
 
     def _step_for(self, milliamps: float) -> int:
-        currents = _currents(self._settings.rbias)
+        currents = currents_for(self._settings.rbias)
         highest = min(currents[-1], spec.MAX_LED_MILLIAMPS)
         return step_at_most(currents, number("current", milliamps, 0, highest, "mA"))
 
@@ -321,7 +321,7 @@ class Ncp5623(Driver):
 
 
 @cache
-def _currents(rbias: float) -> tuple[float, ...]:
+def currents_for(rbias: float) -> tuple[float, ...]:
     """In mA, for each step."""
     return tuple(spec.led_milliamps(step, rbias) for step in range(spec.MAX_VALUE + 1))
 

@@ -1,0 +1,135 @@
+"""The log of the page's actions, which are taken down as Python while they are carried out."""
+
+import dataclasses
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from ledgen._link.transport import RealTime
+from ledgen.board import Board, channel_of
+from ledgen.rig import Rig
+from ledgen_gateware.spec.features import Feature
+
+from .hub import Hub
+
+_LINES_SHOWN = 200
+_SHORTEST_RUN = 8
+"""So many equal entries of a list are written as a product."""
+_READINGS = ("state",)
+
+
+class Scribe:
+    """Stands in for an object, and writes a line for each call and assignment that succeeds."""
+
+    def __init__(self, target: object, name: str, lines: list[str]) -> None:
+        vars(self).update(_target=target, _name=name, _lines=lines)
+
+    def __getattr__(self, attribute: str) -> Any:
+        member = getattr(self._target, attribute)
+        if not callable(member) or attribute in _READINGS:
+            return member
+
+        def call(*args: object, **kwargs: object) -> object:
+            result = member(*args, **kwargs)
+            named = (f"{key}={as_python(value)}" for key, value in kwargs.items())
+            line = f"{self._name}.{attribute}({', '.join([*map(as_python, args), *named])})"
+            if isinstance(result, float | str) and args and result != args[0]:
+                line += f"  # {result:.6g}" if isinstance(result, float) else f"  # {result}"
+            self._lines.append(line)
+            return result
+
+        return call
+
+    def __setattr__(self, attribute: str, value: object) -> None:
+        setattr(self._target, attribute, value)
+        self._lines.append(f"{self._name}.{attribute} = {as_python(value)}")
+
+
+class Script:
+    """Publishes its last lines as the topic "log". Any thread may add to it."""
+
+    def __init__(self, hub: Hub, connect: str, opening: Sequence[str]) -> None:
+        """`connect` is the call that gives the board, and `opening` are the first lines."""
+        self._hub = hub
+        self._head = ["import ledgen", "", f"with {connect} as board:"]
+        if "=Feature(" in connect:
+            self._head.insert(1, f"from {Feature.__module__} import Feature")
+        self._opening = list(opening)
+        self._lines: list[str] = []
+        self._last_gesture: tuple[object, int] = None, 0
+        self._lock = threading.Lock()
+        self.add([])
+
+    @contextmanager
+    def taking_down(self, board: Board, gesture: object = None) -> Iterator[Callable[[str], Any]]:
+        """Gives a function from the name of one of the board's attributes to its `Scribe`."""
+        lines: list[str] = []
+        try:
+            yield lambda name: Scribe(getattr(board, name), f"board.{name}", lines)
+        finally:
+            if lines:
+                self.add(lines, gesture)
+
+    def add(self, lines: Sequence[str], gesture: object = None) -> None:
+        """Lines take the place of the last ones if they are from the same drag of a slider."""
+        with self._lock:
+            last_gesture, start = self._last_gesture
+            if gesture is None or gesture != last_gesture:
+                start = len(self._lines)
+            self._lines[start:] = lines
+            self._last_gesture = gesture, start
+            hidden = max(0, len(self._lines) - _LINES_SHOWN)
+            shown = [f"# {hidden} earlier lines are in the copy"] * bool(hidden)
+            self._hub.publish("log", self._written(shown + self._lines[hidden:]))
+
+    def text(self) -> str:
+        with self._lock:
+            return "\n".join(self._written(self._lines)) + "\n"
+
+    def _written(self, lines: list[str]) -> list[str]:
+        body = self._opening + lines or ["pass  # what you do on the page appears here"]
+        return self._head + [f"    {line}" for line in body]
+
+
+def connect_call(board: Board, rig_file: Path | None) -> str:
+    is_real_time = isinstance(board.transport, RealTime)
+    arguments = [as_python(channel_of(board).session.line.name if is_real_time else "sim")]
+    if rig_file:
+        arguments.append(f"rig={as_python(str(rig_file.resolve()))}")
+    elif board.rig != Rig():
+        arguments.append(f"rig={as_python(board.rig)}")
+    return f"ledgen.connect({', '.join(arguments)})"
+
+
+def as_python(value: Any) -> str:
+    if isinstance(value, str):
+        text = repr(str(value))
+        return text if '"' in value or "'" in value else f'"{text[1:-1]}"'
+    if isinstance(value, list):
+        return _list_as_python(value)
+    if isinstance(value, Feature):
+        return f"Feature({value.value:#x})"
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        usual = type(value)()
+        changed = (
+            f"{field.name}={as_python(getattr(value, field.name))}"
+            for field in dataclasses.fields(value)
+            if field.init and getattr(value, field.name) != getattr(usual, field.name)
+        )
+        return f"ledgen.rig.{type(value).__name__}({', '.join(changed)})"
+    return repr(value)
+
+
+def _list_as_python(values: list[Any]) -> str:
+    runs = [(value, len(list(run))) for value, run in groupby(values)]
+    terms = []
+    for is_long, group in groupby(runs, key=lambda run: run[1] >= _SHORTEST_RUN):
+        if is_long:
+            terms += [f"[{as_python(value)}] * {count}" for value, count in group]
+        else:
+            entries = (as_python(value) for value, count in group for _ in range(count))
+            terms.append(f"[{', '.join(entries)}]")
+    return " + ".join(terms) or "[]"

@@ -1,0 +1,11 @@
+import { mountCards } from "./cards.js";
+import { mountHeader } from "./header.js";
+import { connect } from "./link.js";
+import { mountLog } from "./log.js";
+import { mountViews } from "./views.js";
+
+mountViews();
+mountHeader();
+mountLog();
+mountCards(document.getElementById("chips"));
+connect();

@@ -1,0 +1,148 @@
+// Where each LED of a chain lies, and how it is drawn.
+
+const LARGEST_PITCH = 34;
+const SMALLEST_PITCH = 9;
+const MOST_ROWS = 4;
+const BYTE_GAP = 0.35;
+const BYTE = 8;
+const WHITE = 255;
+const FAINTEST = 0.22;
+
+/** Rows hold whole chips. A long chain has wider rows, for as long as an LED can still be hit. */
+export function layOut({ width: bits, levels }, width) {
+  const count = levels.length;
+  const span = (columns) => columns + BYTE_GAP * Math.floor((columns - 1) / BYTE);
+  let columns = Math.min(count, bits * Math.ceil(16 / bits));
+  while (count / columns > Math.max(MOST_ROWS, columns / 4)) {
+    if (width / span(2 * columns) < SMALLEST_PITCH * 0.7) break;
+    columns *= 2;
+  }
+  const pitch = Math.min(LARGEST_PITCH, width / (span(columns) + 0.5));
+  const left = (width - pitch * span(columns)) / 2;
+  const top = pitch / 4;
+  const xs = Array.from(
+    { length: columns },
+    (_, column) => left + pitch * (span(column + 1) - 0.5),
+  );
+
+  function channelAt(x, y) {
+    const column = xs.findIndex((centre) => Math.abs(centre - x) <= (pitch * (1 + BYTE_GAP)) / 2);
+    const nearest = Math.abs(xs[column + 1] - x) < Math.abs(xs[column] - x) ? column + 1 : column;
+    const channel = Math.floor((y - top) / pitch) * columns + nearest;
+    return column >= 0 && channel in levels ? channel : null;
+  }
+
+  /** A quick pointer jumps over several between two events. */
+  function channelsAlong(x0, y0, x1, y1) {
+    const steps = Math.ceil(Math.hypot(x1 - x0, y1 - y0) / (pitch / 2));
+    const crossed = new Set();
+    for (let step = 1; step <= steps; step++) {
+      crossed.add(channelAt(x0 + ((x1 - x0) * step) / steps, y0 + ((y1 - y0) * step) / steps));
+    }
+    crossed.delete(null);
+    return [...crossed];
+  }
+
+  return {
+    width,
+    height: Math.ceil(pitch * Math.ceil(count / columns) + 2 * top),
+    columns,
+    pitch,
+    centre: (channel) => [
+      xs[channel % columns],
+      top + pitch * (Math.floor(channel / columns) + 0.5),
+    ],
+    channelAt,
+    channelsAlong,
+  };
+}
+
+export function drawMatrix(canvas, layout, levels, marked) {
+  const scale = devicePixelRatio;
+  const [width, height] = [layout.width, layout.height].map((size) => Math.round(size * scale));
+  if (canvas.width !== width || canvas.height !== height) {
+    Object.assign(canvas, { width, height });
+    canvas.style.height = `${layout.height}px`;
+  }
+  const pen = canvas.getContext("2d");
+  const pitch = layout.pitch * scale;
+  const { dark, unknown, lit } = spritesFor(pitch);
+
+  function stamp(sprite, channel) {
+    const [x, y] = layout
+      .centre(channel)
+      .map((place) => Math.round(place * scale - sprite.width / 2));
+    pen.drawImage(sprite, x, y);
+  }
+
+  pen.clearRect(0, 0, width, height);
+  levels.forEach((level, channel) => {
+    stamp(level === null ? unknown : dark, channel);
+  });
+  levels.forEach((level, channel) => {
+    if (!level) return;
+    pen.globalAlpha = FAINTEST + ((1 - FAINTEST) * level) / WHITE;
+    stamp(lit, channel);
+  });
+  pen.globalAlpha = 1;
+
+  if (marked !== null) {
+    const [x, y] = layout.centre(marked);
+    ring(pen, x * scale, y * scale, pitch * 0.5, "#8fc0ff", 1.5 * scale);
+  }
+}
+
+let sprites = null;
+
+/** Stamping these is many times quicker than a gradient for each LED. */
+function spritesFor(pitch) {
+  if (sprites?.pitch === pitch) return sprites;
+  const radius = pitch * 0.34;
+  const line = Math.max(1, pitch / 24);
+
+  function sprite(draw) {
+    const size = 2 * Math.ceil(pitch * 0.75);
+    const canvas = new OffscreenCanvas(size, size);
+    const pen = canvas.getContext("2d");
+    pen.translate(size / 2, size / 2);
+    draw(pen);
+    return canvas.transferToImageBitmap();
+  }
+
+  sprites = {
+    pitch,
+    dark: sprite((pen) => {
+      ring(pen, 0, 0, radius, "#2b3344", line);
+      pen.fillStyle = "#171c27";
+      pen.fill();
+    }),
+    unknown: sprite((pen) => {
+      pen.setLineDash([radius / 2, radius / 3.5]);
+      ring(pen, 0, 0, radius, "#8792a8", line);
+      pen.setLineDash([]);
+      pen.beginPath();
+      pen.moveTo(-radius / 2, radius / 2);
+      pen.lineTo(radius / 2, -radius / 2);
+      pen.stroke();
+    }),
+    lit: sprite((pen) => {
+      const glow = pen.createRadialGradient(0, 0, 0, 0, 0, pitch * 0.75);
+      glow.addColorStop(0, "#fff6dc");
+      glow.addColorStop(0.24, "#ffcb5c");
+      glow.addColorStop(0.44, "#ff9d1c");
+      glow.addColorStop(0.49, "#ff8c0066");
+      glow.addColorStop(1, "#ff8c0000");
+      pen.fillStyle = glow;
+      pen.fillRect(-pitch, -pitch, 2 * pitch, 2 * pitch);
+    }),
+  };
+  return sprites;
+}
+
+function ring(pen, x, y, radius, colour, width) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.stroke();
+}
