@@ -3,9 +3,9 @@
 import numpy as np
 
 
-def exposures(trace, chips):
+def exposures(trace, chips, bits=16):
     """For each time that BLANK is low: its start, its length and the words that it shows."""
-    latches = trace.latches(chips)
+    latches = trace.latches(chips, bits)
     times = np.array([time for time, _ in latches])
     shown = []
     for start, width in trace.pulses("cat4016_blank", 0):
@@ -17,19 +17,19 @@ def exposures(trace, chips):
     return shown
 
 
-def refreshes(trace, chips, depth=12, slot_ns=200):
+def refreshes(trace, chips, depth=12, slot_ns=200, bits=16):
     """For each whole refresh: its start, and the slots for which each channel was lit."""
-    shown = exposures(trace, chips)
+    shown = exposures(trace, chips, bits)
     frames = []
     for first in range(0, len(shown) - depth + 1, depth):
         planes = shown[first : first + depth]
         assert [width for _, width, _ in planes] == [slot_ns << plane for plane in range(depth)]
         codes = [
             sum(
-                (words[channel // 16] >> channel % 16 & 1) << plane
+                (words[channel // bits] >> channel % bits & 1) << plane
                 for plane, (*_, words) in enumerate(planes)
             )
-            for channel in range(16 * chips)
+            for channel in range(bits * chips)
         ]
         frames.append((planes[0][0], codes))
     return frames

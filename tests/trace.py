@@ -46,16 +46,18 @@ class Trace:
         pairs = pairwise(self.changes[pin][1:])
         return [(t, end - t) for (t, new), (end, _) in pairs if new == level and t >= after]
 
-    def latches(self, chips):
-        """The time of each LATCH pulse on a CAT4016 chain, and its words, nearest first."""
+    def latches(self, chips, bits=16):
+        """The time of each LATCH pulse on a chain, and its words, nearest first."""
         events = [(t, False) for t in self.rises("cat4016_clk")]
         events += [(t, True) for t in self.rises("cat4016_latch")]
         chain, latched = 0, []
         for time, is_latch in sorted(events):
             if is_latch:
-                latched.append((time, [chain >> 16 * chip & 0xFFFF for chip in range(chips)]))
+                latched.append(
+                    (time, [(chain >> bits * chip) % (1 << bits) for chip in range(chips)])
+                )
             else:
-                chain = (chain << 1 | self.level("cat4016_sin", time)) % (1 << 16 * chips)
+                chain = (chain << 1 | self.level("cat4016_sin", time)) % (1 << bits * chips)
         return latched
 
 

@@ -14,6 +14,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from . import _chips
+from ._judge.decoder import clues_of
 from ._judge.records import Event, I2CFrame, Rule, Verdict
 from ._report.result import Result, check_source
 from ._waveform.arguments import Files, Threshold, options_of
@@ -34,6 +35,7 @@ def check(
     timescale: float | str | None = None,
     threshold: Threshold | None = None,
     rig: "Rig | str | PathLike[str] | None" = None,
+    part: str | PathLike[str] | None = None,
 ) -> Result:
     """Judge a capture from a logic analyser, an oscilloscope or a simulator.
 
@@ -48,6 +50,8 @@ def check(
             by pin with "*" for the others. By default each signal's own levels decide.
         rig: a rig or its file, which gives the resistors, chain length, I²C address and colour
             order.
+        part: a shift register to judge in place of the rig's or the CAT4016: a name such as
+            "74hc595", or the path of a part file.
 
     Returns:
         Each rule's verdict, and what the chips would have done.
@@ -55,12 +59,13 @@ def check(
     Raises:
         ValueError: a file cannot be read, or holds nothing to judge.
     """
-    options = options_of(channels, sample_rate, timescale, threshold)
     if isinstance(rig, str | PathLike):
         from .rig import load_rig
 
         rig = load_rig(rig)
-    return check_source(path, options, _chips.decoders(rig))
+    decoders = _chips.decoders(rig, part)
+    options = options_of(channels, sample_rate, timescale, threshold, clues_of(decoders))
+    return check_source(path, options, decoders)
 
 
 def assert_ok(
@@ -71,6 +76,7 @@ def assert_ok(
     timescale: float | str | None = None,
     threshold: Threshold | None = None,
     rig: "Rig | str | PathLike[str] | None" = None,
+    part: str | PathLike[str] | None = None,
 ) -> Result:
     """Like `check`, for use in a test. Rates are in hertz and times in seconds, as they are there.
 
@@ -90,11 +96,12 @@ def assert_ok(
         timescale=timescale,
         threshold=threshold,
         rig=rig,
+        part=part,
     )
     if not result.ok:
         from ._report.terminal import as_text, rule_table
 
         failed = [rule for rule in result.rules if rule.verdict is Verdict.FAIL]
-        table = as_text(rule_table(failed, name_chips=True))
+        table = as_text(rule_table(failed, result.parts))
         raise AssertionError(f"{paths[0]} breaks the datasheet's timing:\n{table}")
     return result

@@ -56,7 +56,7 @@ def sweep(
     """
     return run_sweep(
         connection_of(board),
-        Catalogue(_chips.sweeps()).interval_called(rule),
+        Catalogue(_chips.sweeps(board.rig)).interval_called(rule),
         values=values,
         works=works,
         repeats=repeats,

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import ClassVar
 
+from ledgen._common.chip_settings import chip_title
 from ledgen._control.channel import BoardChannel
 from ledgen._control.steps import chip_name
 from ledgen_gateware.spec.features import EVERY_CHIP, Feature, feature_names
@@ -31,7 +32,8 @@ class Exercise:
 
     @property
     def name(self) -> str:
-        return chip_name(self.feature)
+        """That of the part that is fitted, in lower case."""
+        return chip_title(self.channel.rig, chip_name(self.feature)).lower()
 
     def obstacle(self) -> str | None:
         """Why its pins would not follow a command just now, with the cure."""

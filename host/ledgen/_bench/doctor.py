@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from statistics import median
 
+from ledgen._common.chip_settings import chip_title
 from ledgen._control.channel import BoardChannel
 from ledgen._instruments.connection import Connection
 from ledgen._instruments.pattern_status import pattern_status
@@ -39,13 +40,14 @@ def diagnose_chips(
         if bench.feature not in connection.identity.features:
             continue
         (chip,) = connection.chips_in(bench.feature)
+        subject = chip_title(channel.rig, chip.name).lower()
         if player := players.get(chip.feature):
-            yield chip.name, unchecked(f"a {player} is playing on it: run `ledgen off` first")
+            yield subject, unchecked(f"a {player} is playing on it: run `ledgen off` first")
             continue
         findings = list(bench.diagnose(channel))
         if aim := chip.aim_watchdog(channel):  # a check may have changed the chip's set-up
             channel.send(*aim)
-        yield from ((chip.name, finding) for finding in findings)
+        yield from ((subject, finding) for finding in findings)
 
 
 _EXCHANGES = 100

@@ -19,7 +19,7 @@ class Diagnosis(NamedTuple):
     """A finding, with what it is about.
 
     Attributes:
-        subject: A chip's name, or another part such as "link" or "pins".
+        subject: The name of a chip's part in lower case, or another such as "link" or "pins".
         grade: "ok", "FAILED" or "not checked".
         text: What was found, with the likely mistake.
     """

@@ -35,18 +35,25 @@ def controls() -> list["ChipControl"]:
     return [_part(chip, "control").CONTROL for chip in FOLDERS]
 
 
-def decoders(rig: object) -> list["Decoder"]:
-    """With a `rig` of `None`, each assumes its defaults, and as little as it can."""
-    return [_part(chip, "rules").decoder(rig) for chip in FOLDERS]
+def decoders(rig: object, part: object = None) -> list["Decoder"]:
+    """With a `rig` of `None`, each assumes its defaults, and as little as it can.
+
+    `part` takes the place of the rig's own shift register.
+    """
+    every = {chip: _part(chip, "rules").decoder(rig) for chip in FOLDERS}
+    if part is not None:
+        every["cat4016"] = _part("cat4016", "rules").decoder(rig, part)
+    return list(every.values())
 
 
 def benches() -> list["ChipBench"]:
     return [_part(chip, "bench").BENCH for chip in FOLDERS]
 
 
-def sweeps() -> list["ChipSweeps"]:
+def sweeps(rig: object = None) -> list["ChipSweeps"]:
     """A sweep is a pattern, so a chip whose pins no pattern can drive has no such part."""
-    return [_part(chip, "sweeps").SWEEPS for chip in FOLDERS if Feature[chip.upper()] in CHIPS]
+    swept = [chip for chip in FOLDERS if Feature[chip.upper()] in CHIPS]
+    return [_part(chip, "sweeps").sweeps(rig) for chip in swept]
 
 
 def cards() -> list[type["Card"]]:

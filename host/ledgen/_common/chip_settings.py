@@ -39,6 +39,11 @@ class ChipSettings:
                 f"not {self.level_shifter!r}"
             )
 
+    @property
+    def title(self) -> str:
+        """The chip's name, as people see it."""
+        return self._chip.upper()
+
     def _check_if_given(self, key: str, low: float, high: float, unit: str) -> None:
         if (value := getattr(self, key)) is not None:
             number(f"{self._chip}.{key}", value, low, high, unit)
@@ -60,6 +65,12 @@ _Settings = TypeVar("_Settings", bound=ChipSettings)
 def settings_of(rig: object, kind: type[_Settings]) -> _Settings:
     """The rig's settings for one chip. With no rig, they are the defaults."""
     return kind() if rig is None else getattr(rig, kind._chip)
+
+
+def chip_title(rig: object, chip: str) -> str:
+    """The name that people see for a chip's table, which is that of the part that they have."""
+    settings: ChipSettings = getattr(rig, chip)
+    return settings.title
 
 
 def check_one_of(name: str, value: object, *choices: int | str, style: str = "") -> None:

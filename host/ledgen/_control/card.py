@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
+from ledgen._common.chip_settings import chip_title
 from ledgen_gateware.spec.features import Feature
 
 from .channel import Channel
@@ -133,7 +134,7 @@ class Card:
 
     @property
     def title(self) -> str:
-        return self.name.upper()
+        return chip_title(self.channel.choices.rig, self.name)
 
     def controls(self) -> Sequence[Knob | Button]:
         raise NotImplementedError

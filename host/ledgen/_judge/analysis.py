@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ledgen._common.units import SECOND
 from ledgen._waveform.capture import Capture
@@ -82,7 +82,7 @@ def _analyse_chip(chip: Decoder, pins: PinSignals, capture: Capture, room: int) 
         stretches = known_stretches(framing, capture.start, capture.end)
         if len(stretches) - 1 > MAX_GAPS:
             raise ValueError(
-                f"the {chip.name.upper()}'s pins are unknown (X or Z) more than the limit of "
+                f"the {chip.title}'s pins are unknown (X or Z) more than the limit of "
                 f"{MAX_GAPS:,} times; drive them, or model their pull resistors"
             )
         for start, end in stretches:
@@ -94,7 +94,7 @@ def _analyse_chip(chip: Decoder, pins: PinSignals, capture: Capture, room: int) 
             "a pin's level is unknown (X or Z); nothing is measured across the gap",
         )
     observed.events.sort(key=lambda event: event.time)
-    electrical, scoped = judge_inputs(chip.inputs, chip.supply, pins, observed)
+    electrical, scoped = judge_inputs(chip.inputs, chip.supply, pins, observed, chip.pin_titles)
     judgements = []
     for limit in chip.limits:
         starts, ends = observed.intervals(limit)
@@ -103,7 +103,13 @@ def _analyse_chip(chip: Decoder, pins: PinSignals, capture: Capture, room: int) 
         judgements.append(judge(chip.name, limit, starts, ends, rate))
     for fault in observed.faults.values():
         judgements.append(judge_fault(chip.name, fault, *observed.intervals(fault)))
-    return Analysis(chip, pins, observed, judgements + electrical, scoped)
+    for name, text in chip.caveats.items():
+        observed.note(name, [capture.start], text)
+    judgements = [
+        replace(each, rule=replace(each.rule, second_hand=each.rule.name in chip.second_hand))
+        for each in judgements + electrical
+    ]
+    return Analysis(chip, pins, observed, judgements, scoped)
 
 
 def _shows_something(analysis: Analysis) -> bool:
@@ -127,7 +133,7 @@ def _shows_something(analysis: Analysis) -> bool:
 def _why_nothing_to_judge(capture: Capture, analyses: list[Analysis]) -> str:
     for analysis in analyses:
         if missing := analysis.observed.notes.get("missing_pin"):
-            return f"nothing to judge: the {missing.chip.upper()} is {missing.text}"
+            return f"nothing to judge: the {analysis.chip.title} is {missing.text}"
     return (
         f"nothing to judge: there is no whole pulse to measure on {', '.join(capture.signals)}; "
         "a rule needs two edges or more, so record for longer or choose other channels with --map"

@@ -1,7 +1,7 @@
 """The form in which a chip hands its rules to the judge."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ledgen._waveform.matching import PinClues
 from ledgen._waveform.signal import Signal
@@ -35,10 +35,30 @@ class Decoder:
     """The kinds of event that alone leave nothing to judge."""
     steady_events: tuple[str, ...] = ()
     """Those that count even if no pin ever moves, which could otherwise be a dead probe."""
+    part: str | None = None
+    """The name of the part, if the chip stands for several."""
+    pin_titles: Mapping[str, str] = field(default_factory=dict)
+    """That part's own names for the pins."""
+    second_hand: frozenset[str] = frozenset()
+    """The rules whose limits were not read in the datasheet itself."""
+    caveats: Mapping[str, str] = field(default_factory=dict)
+    """Notes on what the limits assume, by name."""
+
+    @property
+    def title(self) -> str:
+        return self.part or self.name.upper()
+
+    def pin_title(self, pin: str) -> str:
+        return self.pin_titles.get(pin) or pin_label(pin)
+
+
+def pin_label(pin: str) -> str:
+    return pin.removesuffix("_n").replace("_", "-").upper()
 
 
 def clues_of(decoders: Sequence[Decoder]) -> PinClues:
     return PinClues(
         buses=tuple(bus for decoder in decoders for bus in decoder.clues.buses),
         common=tuple(pin for decoder in decoders for pin in decoder.clues.common),
+        aliases=tuple(alias for decoder in decoders for alias in decoder.clues.aliases),
     )

@@ -55,7 +55,11 @@ class ScopedPin(NamedTuple):
 
 
 def judge_inputs(
-    inputs: Inputs, supply: float | None, signals: Mapping[str, Signal], observed: Observations
+    inputs: Inputs,
+    supply: float | None,
+    signals: Mapping[str, Signal],
+    observed: Observations,
+    titles: Mapping[str, str],
 ) -> tuple[list[Judgement], dict[str, ScopedPin]]:
     """Judge each pin that has a trace. The mappings go by pin, without the chip's prefix."""
     traces = {pin: trace for pin, trace in observed.traces.items() if not trace.inverted}
@@ -84,6 +88,7 @@ def judge_inputs(
             clock = signals.get(inputs.clock or "") if pin != inputs.clock else None
             rules += level_rules(pin, signals[pin], trace, supplies, clock, inputs.spike)
         rules += rating_rules(pin, signals[pin], trace, supplies, observed)
+    rules = [rule._replace(title=titles.get(rule.pin)) for rule in rules]
     return judgements + judge_together(rules, supplies, observed), scoped
 
 

@@ -33,6 +33,7 @@ class Rule:
         sample_rate_needed: If the rule is unresolved, a rate in Hz that would settle it.
         unit: "s", "V", or "count" for a fault that must never happen.
         advice: The likely cause of a failure, where one is known.
+        second_hand: The limit was not read in the datasheet itself.
     """
 
     chip: str
@@ -49,6 +50,7 @@ class Rule:
     sample_rate_needed: int | None = None
     unit: Literal["s", "V", "count"] = "s"
     advice: str | None = None
+    second_hand: bool = False
 
 
 def gravest(rules: Iterable[Rule], *, overflowed: bool = False) -> Verdict:

@@ -82,10 +82,12 @@ class VoltageRule(NamedTuple):
     limits: Floats
     readings: Readings
     advice: str | None = None
+    title: str | None = None
+    """The part's own name for the pin."""
 
     @property
     def description(self) -> str:
-        return f"{self.pin.upper()} {self.meaning}"
+        return f"{self.title or self.pin.upper()} {self.meaning}"
 
     def judge(self, chip: str) -> Judgement:
         """By the supply that suits this rule best."""

@@ -103,7 +103,8 @@ def _draw_map(plot: Plot, milliamps: Floats, chain: Light) -> None:
     plot.text(plot.left, y + 9, "A row for each LED, with LED1 at the top of its chip", "tick")
     plot.text(plot.right - 186, y + 9, "mean current 0", "tick end")
     plot.add(_image(np.linspace(0, 1, 64)[np.newaxis], plot.right - 180, y, 120, 10))
-    plot.text(plot.right - 54, y + 9, format_current(chain.scale), "tick")
+    full = "100 %" if chain.unit == "%" else format_current(chain.scale)
+    plot.text(plot.right - 54, y + 9, full, "tick")
     plot.y = y + 20
 
 

@@ -18,10 +18,6 @@ _TRACE_HEIGHT, _TRACE_PITCH = 20, 32
 _TICK_PITCH = 80
 
 
-def pin_label(pin: str) -> str:
-    return pin.removesuffix("_n").replace("_", "-").upper()
-
-
 class Canvas:
     """Rows lie between `left` and `right`, beside their labels. The next starts at `y`."""
 
@@ -90,10 +86,10 @@ class Plot(Canvas):
     def column_x(self, column: int) -> int:
         return self.left + column * _COLUMN_WIDTH
 
-    def trace(self, name: str, signal: Signal) -> None:
+    def trace(self, name: str, label: str, signal: Signal) -> None:
         top = self.trace_tops[name] = self.y
         heights = {HIGH: top, UNKNOWN: top + _TRACE_HEIGHT / 2, LOW: top + _TRACE_HEIGHT}
-        self.row_label(pin_label(name), top + 14)
+        self.row_label(label, top + 14)
 
         self.box(self.left, self.right, top, _TRACE_HEIGHT, "rail", behind=True)
 

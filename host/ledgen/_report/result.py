@@ -33,6 +33,7 @@ class Result:
         rules: Each rule of the chips that are in the capture, with its verdict.
         events: What the chips do, in order of time.
         notes: What is worth knowing, and breaks no rule.
+        parts: For each chip in the capture, the name of the part that it was judged as.
         i2c_frames: All the traffic on the bus, to any address.
     """
 
@@ -49,6 +50,7 @@ class Result:
             *capture.notes,
             *(note for one in found for note in one.notes.values()),
         ]
+        self.parts: dict[str, str] = {each.chip.name: each.chip.title for each in analyses}
         self.i2c_frames: list[I2CFrame] = [frame for one in found for frame in one.i2c_frames]
 
     @property
@@ -74,8 +76,8 @@ class Result:
             For each chip that has a pin in the capture, the mean current of each LED in mA, from
             LED1 on. The mean is over one period of any dimming, or one frame of greyscale. The
             CAT4026 has one value for all its strings, a share of full from 0 to 1; if ANLG is not
-            in the capture, it is taken to be at full scale. A value is None where the capture
-            does not tell.
+            in the capture, it is taken to be at full scale. A part whose current the rig does
+            not give has such a share for each LED. A value is None where the capture does not tell.
 
         Raises:
             ValueError: `at` is not a time within the capture.
@@ -112,7 +114,8 @@ class Result:
             "sample_rate": capture.sample_rate,
             "channels": capture.channels,
         }
-        opening = json.dumps({"ok": self.ok, "verdict": self.verdict, "capture": described})
+        outcome = {"ok": self.ok, "verdict": self.verdict}
+        opening = json.dumps({**outcome, "capture": described, "parts": self.parts})
         file.write(opening.removesuffix("}"))
         _write_list(file, "rules", map(_members, self.rules))
         _write_list(file, "notes", map(_members, self.notes))

@@ -1,7 +1,7 @@
 """A result as text, which stays about a screen for each chip however long the capture."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rich.console import Console, Group, RenderableType
 from rich.padding import Padding
@@ -32,22 +32,22 @@ def summary(name: str, capture: Capture, analyses: Sequence[Analysis]) -> Render
     parts += map(_note, capture.notes)
     for analysis in analyses:
         chip = analysis.chip
-        parts.append(Text.assemble("\n", (chip.name.upper(), "bold"), (f"  {chip.role}", "dim")))
+        parts.append(Text.assemble("\n", (chip.title, "bold"), (f"  {chip.role}", "dim")))
         parts += [Padding(part, (0, 0, 0, 2), expand=False) for part in _chip_parts(analysis)]
     verdict, counts = wording.tally(analyses, overflowed=capture.overflowed)
     parts.append(Text.assemble("\n", (verdict.upper(), STYLES[verdict]), f": {counts}"))
     return Group(*parts)
 
 
-def rule_table(rules: Sequence[Rule], *, name_chips: bool = False) -> RenderableType:
-    """The rules, and under them any advice."""
+def rule_table(rules: Sequence[Rule], titles: Mapping[str, str] | None = None) -> RenderableType:
+    """The rules, and under them any advice. With `titles`, each comes after its chip's."""
     numbers = (Column(title, justify="right") for title in ("limit", "worst", "margin", "at"))
     table = Table("rule", *numbers, "verdict", box=None, pad_edge=False, header_style="dim")
     for column in table.columns:
         column.overflow = "fold"
     for rule in rules:
         *cells, verdict = wording.rule_text(rule)
-        name = f"{rule.chip} {rule.name}" if name_chips else rule.name
+        name = f"{titles[rule.chip].lower()} {rule.name}" if titles else rule.name
         style = None if rule.verdict is Verdict.PASS else STYLES[rule.verdict]
         table.add_row(name, *cells, Text(verdict, STYLES[rule.verdict]), style=style)
     advice = [(wording.advice(rule), STYLES[rule.verdict]) for rule in rules]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ledgen._common.units import SECOND, format_count, format_instant
 from ledgen._judge.analysis import Analysis
+from ledgen._judge.decoder import pin_label
 from ledgen._judge.limits import Judgement
 from ledgen._judge.records import Verdict
 from ledgen._waveform.capture import Capture, Note
@@ -49,7 +50,7 @@ def pins_plot(capture: Capture) -> Markup:
     spare = (last - first) // 20
     plot = Plot(max(first - spare, capture.start), min(last + spare, capture.end))
     for pin, signal in capture.signals.items():
-        plot.trace(pin.partition("_")[2] or pin, signal)
+        plot.trace(pin, pin_label(pin.partition("_")[2] or pin), signal)
     plot.time_axis(origin=first)
     return plot.svg("The recorded pins")
 
@@ -59,7 +60,7 @@ def _card(analysis: Analysis) -> Markup:
     if not any(judgement.rule.measurements for judgement in analysis.judgements):
         verdict = Verdict.NOT_EXERCISED
     name = analysis.chip.name
-    title = tag("span", tag("strong", name.upper()), badge(verdict, verdict))
+    title = tag("span", tag("strong", analysis.chip.title), badge(verdict, verdict))
     return tag("a", title, tag("span", counts, class_="quiet"), href=f"#{name}")
 
 
@@ -69,7 +70,7 @@ def chip_section(analysis: Analysis, capture: Capture) -> Markup:
     failed = [each for each in exercised if each.rule.verdict is Verdict.FAIL]
     others = [each for each in exercised if each.rule.verdict is not Verdict.FAIL]
 
-    parts = [tag("h2", chip.name.upper(), tag("span", chip.role, class_="quiet"))]
+    parts = [tag("h2", chip.title, tag("span", chip.role, class_="quiet"))]
     parts += [_figure(each, close_up(analysis, each)) for each in failed]
     if example := observed.example:
         title = f"Timing, at {format_instant(example.start / SECOND)}"

@@ -11,7 +11,7 @@ from ledgen._waveform.analog import AnalogTrace
 from ledgen._waveform.signal import rows
 
 from .markup import tag
-from .plot import Plot, pin_label
+from .plot import Plot
 
 _HEIGHT, _GAP = 104, 14
 _HEADROOM = 0.12
@@ -22,13 +22,14 @@ _MAX_DOTS = 120
 
 def draw_pin(plot: Plot, analysis: Analysis, pin: str) -> None:
     """The pin's voltage if a scope recorded it, and otherwise its logic level."""
+    label = analysis.chip.pin_title(pin)
     if pin in analysis.scoped:
-        _draw_voltage(plot, pin, analysis.scoped[pin])
+        _draw_voltage(plot, pin, label, analysis.scoped[pin])
     else:
-        plot.trace(pin, analysis.pins[pin])
+        plot.trace(pin, label, analysis.pins[pin])
 
 
-def _draw_voltage(plot: Plot, pin: str, scoped: ScopedPin) -> None:
+def _draw_voltage(plot: Plot, pin: str, label: str, scoped: ScopedPin) -> None:
     trace = scoped.trace
     top = plot.trace_tops[pin] = plot.y
     marks = [0, trace.low, trace.high, *(threshold.volts for threshold in scoped.levels)]
@@ -40,7 +41,7 @@ def _draw_voltage(plot: Plot, pin: str, scoped: ScopedPin) -> None:
         return round(top + _HEIGHT * min(max(share, 0), 1), 1)
 
     plot.box(plot.left, plot.right, top, _HEIGHT, "rail", behind=True)
-    plot.row_label(pin_label(pin), top + _HEIGHT / 2 + 4)
+    plot.row_label(label, top + _HEIGHT / 2 + 4)
     for volts in {0, round(trace.high, 1)}:
         if abs(y(volts) - top - _HEIGHT / 2) > _LABEL_HEIGHT:
             plot.row_label(format_volts(volts), y(volts) + 4, "tick")

@@ -44,6 +44,8 @@ def rule_text(rule: Rule) -> RuleText:
     if rule.worst is None or rule.margin is None or rule.time is None:
         return RuleText(limit, "", "", "", rule.verdict)
     verdict = f"fail ×{rule.violations:,}" if rule.violations > 1 else str(rule.verdict)
+    if rule.second_hand:
+        verdict += " (second-hand)"
     if rule.unit == "count":
         return RuleText("never", "", "", format_instant(rule.time), verdict)
     margin = f"{'+' if rule.margin > 0 else ''}{write(rule.margin)}"
@@ -94,6 +96,8 @@ def tally(analyses: Sequence[Analysis], *, overflowed: bool = False) -> tuple[Ve
         Verdict.NOT_EXERCISED: "not exercised",
     }
     text = ", ".join(f"{counts[verdict]} {words[verdict]}" for verdict in words if counts[verdict])
+    if any(rule.second_hand and rule.measurements for rule in rules):
+        text += ", resting on second-hand limits"
     if overflowed:
         text += ", in a capture that overflowed"
     return gravest(rules, overflowed=overflowed), text

@@ -9,7 +9,7 @@ from pathlib import Path
 from ledgen._common.quantity import SECONDS, VOLTS, parse_quantity
 from ledgen._common.units import SECOND, parse_rate
 
-from .matching import CHIP_PINS, pin_called
+from .matching import CHIP_PINS, NO_CLUES, PinClues, pin_called
 from .readers.common import ReadOptions
 
 Files = str | PathLike[str] | Sequence[str | PathLike[str]]
@@ -34,6 +34,7 @@ def options_of(
     sample_rate: float | str | None = None,
     timescale: float | str | None = None,
     threshold: Threshold | None = None,
+    clues: PinClues = NO_CLUES,
 ) -> ReadOptions:
     if not isinstance(channels, Mapping | None):
         raise ValueError(
@@ -43,7 +44,7 @@ def options_of(
         channels=channels or {},
         sample_rate=None if sample_rate is None else parse_rate(sample_rate),
         timescale=None if timescale is None else _picoseconds(timescale),
-        thresholds={} if threshold is None else _thresholds(threshold),
+        thresholds={} if threshold is None else _thresholds(threshold, clues),
     )
 
 
@@ -59,10 +60,10 @@ def _picoseconds(timescale: float | str) -> Fraction:
     return Fraction(repr(seconds)) * SECOND
 
 
-def _thresholds(threshold: Threshold) -> dict[str, float]:
+def _thresholds(threshold: Threshold, clues: PinClues) -> dict[str, float]:
     given = dict(threshold) if isinstance(threshold, Mapping) else {EVERY_PIN: threshold}
     volts = dict.fromkeys(CHIP_PINS, _volts(given.pop(EVERY_PIN))) if EVERY_PIN in given else {}
-    return volts | {pin_called(pin): _volts(value) for pin, value in given.items()}
+    return volts | {pin_called(pin, clues): _volts(value) for pin, value in given.items()}
 
 
 def _volts(threshold: float | str) -> float:

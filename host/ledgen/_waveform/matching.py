@@ -11,10 +11,8 @@ CHIP_PINS = tuple(pin.name for pin in PINS if pin.feature & EVERY_CHIP)
 
 _MAX_LISTED = 40
 _PIN_WORDS = {pin.partition("_")[2]: pin for pin in CHIP_PINS}
-_LONGER_NAME = re.compile(
-    rf"(?:(.*)_)?({'|'.join(_PIN_WORDS)})(_?\d+|_(?:pin|pad|io|line|bus|wire|in|i|out|o))?"
-)
-"""A suffix such as `_oe` or `_n` marks another signal than the pin's own."""
+_SUFFIX = r"_?\d+|_(?:pin|pad|io|line|bus|wire|in|i|out|o)"
+"""Any other, such as `_oe` or `_n`, marks another signal than the pin's own."""
 _PROBE_NUMBER = re.compile(r"(?:^|_)(?:d|dio|ch|channel)_?\d+(?=_|$)")
 _LAMP_WORDS = {"led", "bl", "backlight", "dim"}
 
@@ -26,9 +24,17 @@ class PinClues(NamedTuple):
     """Longer names, such as `i2c_scl`, are taken for pins only if they make up one of these."""
     common: tuple[str, ...] = ()
     """Pins whose short names are common in other circuits too."""
+    aliases: tuple[tuple[str, str], ...] = ()
+    """Each name that the rig's part has for a pin, and that pin."""
+
+    def pin_aliased(self, name: str) -> str | None:
+        return next((pin for alias, pin in self.aliases if _primed(alias) == _primed(name)), None)
 
     def is_on_a_whole_bus(self, pin: str, present: set[str]) -> bool:
         return any(pin in bus and bus <= {pin, *present} for bus in self.buses)
+
+
+NO_CLUES = PinClues(buses=())
 
 
 class FileChannel(NamedTuple):
@@ -71,7 +77,7 @@ def match_pins(
     channels: Sequence[FileChannel], requested: Mapping[str, str], clues: PinClues
 ) -> tuple[dict[str, MatchedChannel], dict[str, str]]:
     """The channel of each pin, which is the one requested or else found by its name, and notes."""
-    chosen = _requested(channels, requested)
+    chosen = _requested(channels, requested, clues)
     chosen |= _by_own_names(_free(channels, chosen), chosen, clues)
     guessed, notes = _by_longer_names(_free(channels, chosen), chosen, clues)
     chosen |= guessed
@@ -83,8 +89,10 @@ def match_pins(
     return {pin: chosen[pin] for pin in CHIP_PINS if pin in chosen}, notes
 
 
-def pin_called(name: str) -> str:
+def pin_called(name: str, clues: PinClues = NO_CLUES) -> str:
     """The full name of a pin. Raises `ValueError` if there is none such."""
+    if aliased := clues.pin_aliased(name):
+        return aliased
     for pin in CHIP_PINS:
         if any(_plain(name) in names for names in _spellings(pin)):
             return pin
@@ -92,11 +100,11 @@ def pin_called(name: str) -> str:
 
 
 def _requested(
-    channels: Sequence[FileChannel], requested: Mapping[str, str]
+    channels: Sequence[FileChannel], requested: Mapping[str, str], clues: PinClues
 ) -> dict[str, MatchedChannel]:
     chosen: dict[str, MatchedChannel] = {}
     for pin_name, channel_name in requested.items():
-        pin, match = pin_called(pin_name), _match_called(str(channel_name), channels)
+        pin, match = pin_called(pin_name, clues), _match_called(str(channel_name), channels)
         if chosen.setdefault(pin, match) != match:
             raise ValueError(f"{pin} is mapped to two channels; keep one")
         for other, taken in chosen.items():
@@ -119,12 +127,19 @@ def _by_own_names(
     channels: Sequence[FileChannel], chosen: Mapping[str, MatchedChannel], clues: PinClues
 ) -> dict[str, MatchedChannel]:
     by_name: dict[str, list[FileChannel]] = {}
+    by_alias: dict[str, list[FileChannel]] = {}
+    aliases = {_primed(alias): pin for alias, pin in clues.aliases}
     for channel in channels:
         for name in (channel.name, *channel.aliases):
             by_name.setdefault(_plain(name), []).append(channel)
+            if aliased := aliases.get(_primed(name)):
+                by_alias.setdefault(aliased, []).append(channel)
 
-    found = {pin: _candidates(pin, by_name) for pin in CHIP_PINS if pin not in chosen}
-    found = {pin: candidates for pin, candidates in found.items() if candidates}
+    found = {
+        pin: candidates
+        for pin in CHIP_PINS
+        if pin not in chosen and (candidates := _candidates(pin, by_name, by_alias))
+    }
     # Nearly every simulation has a `clk`, which alone is no sign of a chip.
     for pin in clues.common:
         if not clues.is_on_a_whole_bus(pin, {*chosen, *found}) and _plain(pin) not in by_name:
@@ -148,11 +163,13 @@ def _by_longer_names(
 ) -> tuple[dict[str, MatchedChannel], dict[str, str]]:
     """Names such as `i2c_scl` and `i2c_sda`, which share what they add to the pins' own."""
     families: dict[tuple[str, str, str], dict[str, list[FileChannel]]] = {}
+    pin_words = _PIN_WORDS | {_words(alias): pin for alias, pin in clues.aliases}
+    longer_name = re.compile(rf"(?:(.*)_)?({'|'.join(pin_words)})({_SUFFIX})?")
     for channel in channels:
         for name in (channel.name, *channel.aliases):
-            if match := _LONGER_NAME.fullmatch(_words(name)):
+            if match := longer_name.fullmatch(_words(name)):
                 prefix, word, suffix = match.groups("")
-                pin = _PIN_WORDS[word]
+                pin = pin_words[word]
                 if pin not in chosen and _is_likely(pin, prefix, chosen, clues):
                     family = families.setdefault((_chip(pin), prefix, suffix), {})
                     family.setdefault(pin, []).append(channel)
@@ -195,7 +212,7 @@ def _is_likely(
 
 def _words(name: str) -> str:
     """`D0 i2cSCL` becomes `i2c_scl`."""
-    spaced = re.sub(r"(?<=[a-z\d])(?=[A-Z][A-Za-z])|[\W_]+", "_", name[-100:]).lower()
+    spaced = re.sub(r"(?<=[a-z\d])(?=[A-Z][A-Za-z])|[\W_]+", "_", _spell_prime(name[-100:])).lower()
     return _PROBE_NUMBER.sub("", spaced).strip("_")
 
 
@@ -207,17 +224,30 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
+def _primed(name: str) -> str:
+    return _plain(_spell_prime(name))
+
+
+def _spell_prime(name: str) -> str:
+    """QH' is another pin than QH. A name in quotes has no prime."""
+    return name if name.startswith("'") else re.sub(r"['’′]\s*$", "prime", name)
+
+
 def _spellings(pin: str) -> list[set[str]]:
     """With the chip's prefix, which is the better match, and without."""
     names = (pin, pin.partition("_")[2])
     return [{_plain(name), _plain(name.removesuffix("_n"))} for name in names]
 
 
-def _candidates(pin: str, by_name: Mapping[str, list[FileChannel]]) -> list[FileChannel]:
-    for names in _spellings(pin):
-        if named := [channel for name in sorted(names) for channel in by_name.get(name, ())]:
-            return _distinct(named)
-    return []
+def _candidates(
+    pin: str, by_name: Mapping[str, list[FileChannel]], by_alias: Mapping[str, list[FileChannel]]
+) -> list[FileChannel]:
+    """The part's own name for a pin is surer than our short one, which any `clk` has."""
+    full, short = (
+        [channel for name in sorted(names) for channel in by_name.get(name, ())]
+        for names in _spellings(pin)
+    )
+    return _distinct(full or by_alias.get(pin) or short)
 
 
 def _match_called(name: str, channels: Sequence[FileChannel]) -> MatchedChannel:

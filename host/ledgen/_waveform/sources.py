@@ -31,15 +31,15 @@ def load_capture(source: Files | Recorded, options: ReadOptions, clues: PinClues
         return read_capture(paths_of(source), options, clues)
     if options.sample_rate or options.timescale or options.thresholds:
         raise ValueError("the board's own capture takes no sample rate, timescale or threshold")
-    return _chip_pins_of(source.waveform, options.channels)
+    return _chip_pins_of(source.waveform, options.channels, clues)
 
 
-def _chip_pins_of(capture: Capture, channels: Mapping[str, str]) -> Capture:
+def _chip_pins_of(capture: Capture, channels: Mapping[str, str], clues: PinClues) -> Capture:
     """Only the signals that are chips' pins, by their own names or as `channels` says."""
     signals = {pin: signal for pin, signal in capture.signals.items() if pin in CHIP_PINS}
     sources = {pin: capture.channels[pin] for pin in signals}
     for given, channel in channels.items():
-        pin, name = pin_called(given), str(channel).removeprefix("~")
+        pin, name = pin_called(given, clues), str(channel).removeprefix("~")
         if name not in capture.signals:
             raise ValueError(f"the capture has no {name}, only {', '.join(capture.signals)}")
         signal = capture.signals[name]

@@ -47,6 +47,12 @@ def check(
         ),
     ] = None,
     rig: RigFile = None,
+    part: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The shift register, as the rig's `part`: 74hc595, or a part file."
+        ),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a report with waveforms.")
@@ -67,6 +73,7 @@ def check(
         timescale=timescale,
         threshold=parse_thresholds(thresholds or []),
         rig=rig,
+        part=part,
     )
     show_result(result, as_json=as_json, html=html)
 

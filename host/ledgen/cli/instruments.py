@@ -136,10 +136,13 @@ def play(
     from ledgen._judge.decoder import clues_of
     from ledgen._waveform.arguments import options_of
     from ledgen._waveform.sources import load_capture
+    from ledgen.rig import load_rig
 
     channels, volts = parse_mappings(mappings or []), parse_thresholds(thresholds or [])
-    options = options_of(channels, sample_rate, timescale, volts)
-    waveform = load_capture(files, options, clues_of(_chips.decoders(None)))
+    clues = clues_of(_chips.decoders(load_rig(rig)))
+    waveform = load_capture(
+        files, options_of(channels, sample_rate, timescale, volts, clues), clues
+    )
     with ledgen.connect(port, rig=rig) as board:
         played = board.play_pattern(
             waveform,

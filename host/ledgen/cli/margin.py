@@ -58,8 +58,9 @@ def margin(
     from ledgen._bench.sweep.catalogue import Catalogue
     from ledgen.board import connection_of
     from ledgen.margin import sweep
+    from ledgen.rig import load_rig
 
-    catalogue = Catalogue(_chips.sweeps())
+    catalogue = Catalogue(_chips.sweeps(load_rig(rig)))
     if show_list:
         _print_list(catalogue)
         return

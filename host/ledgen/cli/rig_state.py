@@ -4,6 +4,7 @@ import typer
 
 import ledgen
 from ledgen import _chips
+from ledgen._common.chip_settings import chip_title
 from ledgen._common.options import FittedChips, Port, RigFile
 from ledgen_gateware.spec.features import EVERY_CHIP, Feature, feature_names
 
@@ -23,7 +24,7 @@ def status(port: Port = None, rig: RigFile = None) -> None:
             "engines": ", ".join(feature_names(identity.features)),
         }
         for chip in feature_names(identity.features & EVERY_CHIP):
-            rows[chip] = getattr(board, chip).state()
+            rows[chip_title(board.rig, chip).lower()] = getattr(board, chip).state()
         if Feature.TIMELINE in identity.features:
             rows["timeline"] = str(board.timeline().state())
         if Feature.PATTERN in identity.features:

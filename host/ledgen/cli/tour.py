@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from ledgen._bench.sweep.report import section
 from ledgen._bench.sweep.wording import conclusion
+from ledgen._common.chip_settings import chip_title
 from ledgen._common.units import format_count, format_time
 from ledgen._connect import connect
 from ledgen._instruments.capture.recording import Recording
@@ -43,8 +44,11 @@ def _white_leds(board: Board) -> Iterator[str]:
 
 def _chain(board: Board) -> Iterator[str]:
     chip = board.cat4016
-    chip.write([0x0201] * chip.chips)
-    yield f"0x0201 shifted at {chip.clock / 1e6:g} MHz: LED1 and LED10 at {chip.milliamps:g} mA"
+    other = min(10, chip.bits)
+    word = 1 | 1 << other - 1
+    chip.write([word] * chip.chips)
+    light = f"at {chip.milliamps:.3g} mA" if chip.milliamps else "lit"
+    yield f"{word:#06x} shifted at {chip.clock / 1e6:.3g} MHz: LED1 and LED{other} {light}"
 
 
 def _colour(board: Board) -> Iterator[str]:
@@ -63,11 +67,11 @@ def _greyscale(board: Board) -> Iterator[str]:
 
 
 def _timeline(board: Board) -> Iterator[str]:
-    chips = board.cat4016.chips
+    chips, pairs = board.cat4016.chips, board.cat4016.bits // 2
     apart = _pace(board) / 8 + 2 * board.cat4016.channels / board.cat4016.clock
     with board.timeline() as timeline:
         for cue in range(8):
-            timeline.at(cue * apart).cat4016.write([0b11 << 2 * cue] * chips)
+            timeline.at(cue * apart).cat4016.write([0b11 << 2 * (cue % pairs)] * chips)
     timeline.wait()
     yield f"8 cues played by the FPGA, exactly {1e3 * apart:.3f} ms apart"
 
@@ -136,7 +140,8 @@ def perform(board: Board, say: Callable[[str], None]) -> Recording | None:
     if Feature.TIMELINE in features:
         board.timeline().stop()
     try:
-        for chip, needs, scene in _SCENES:
+        for name, needs, scene in _SCENES:
+            chip = chip_title(board.rig, name.lower())
             try:
                 for done in scene(board) if needs in features else ():
                     say(f"{chip}  {done}")

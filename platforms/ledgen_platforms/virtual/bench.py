@@ -92,8 +92,9 @@ class Bench(wiring.Component):
         m.d.comb += [timing.limits[name].eq(controls[name]) for name in CLOCK_LIMITS]
         m.d.comb += [
             timing.clk.eq(chain.clk),
+            timing.sin.eq(chain.sin),
             chain.hurried.eq(timing.too_fast),
-            chain.chips.eq(controls.chips),
+            chain.bits.eq(controls.chain_bits),
             chain.min_period.eq(controls.min_clock_period),
             chain.clk.eq(pads["cat4016_clk"]),
             chain.sin.eq(pads["cat4016_sin"]),

@@ -131,26 +131,35 @@ class _Cat4016(_Model):
     def __init__(self, levels: Mapping[str, int]) -> None:
         super().__init__(levels)
         self.latched = 0
+        self.edge_latch = False
         self._register = self._last_register = self._loading = self._last_bit = 0
+        self._before_latch = 0
 
     def on_edge(self, now: int, pin: str, level: int) -> None:
         sin, latch, clk = self.pins
         since_clock, since_latch = self.since(now, clk, 1), self.since(now, latch, 1)
         if pin == clk and level:
-            self._shift(self.levels[sin], period=since_clock, low=self.since(now, clk, 0))
-            if self.levels[latch]:
+            low, setup = self.since(now, clk, 0), self.since(now, sin, 1)
+            self._shift(self.levels[sin], period=since_clock, low=low, setup=setup)
+            if self.levels[latch] and not self.edge_latch:
                 self._loading = self._register
             elif self.under(latch_setup=since_latch):
                 self.latched = self._register
         elif pin == latch and level:
-            is_early = self.under(clk_to_latch=since_clock)
-            self._loading = self._last_register if is_early else self._register
-        elif pin == latch and not self.under(latch_width=since_latch):
-            self.latched = self._loading
+            self._before_latch = self.latched
+            is_early = self.under(clk_to_latch=since_clock, latch_hold=since_clock)
+            if not self.under(latch_low=self.since(now, latch, 0)):
+                self._loading = self._last_register if is_early else self._register
+            if self.edge_latch:
+                self.latched = self._loading
+        elif pin == latch:
+            is_missed = self.under(latch_width=since_latch)
+            self.latched = self._before_latch if is_missed else self._loading
 
-    def _shift(self, bit: int, period: float, low: float) -> None:
+    def _shift(self, bit: int, period: float, low: float, setup: float) -> None:
         high = period - low if math.isfinite(period) else math.inf
-        is_lost = self.under(clk_period=period, clk_high=high, clk_low=low) and not self._last_bit
+        is_hurried = self.under(clk_period=period, clk_high=high, clk_low=low, sin_setup=setup)
+        is_lost = is_hurried and not self._last_bit
         self._last_register, self._last_bit = self._register, bit
         self._register = (self._register << 1 | (0 if is_lost else bit)) & self._MASK
 
@@ -223,10 +232,11 @@ class ChipModels:
         self._ncp5623, self._cat4026 = _Ncp5623(levels), _Cat4026(levels)
         self._models = (self._ncp5612, self._cat4016, self._ncp5623, self._cat4026)
         self._watched = sum(1 << PIN_BITS[pin] for model in self._models for pin in model.pins)
-        self._chain_length = 1
+        self._wiring = Wiring()
 
     def rewire(self, wiring: Wiring) -> None:
-        self._chain_length = wiring.cat4016_chips
+        self._wiring = wiring
+        self._cat4016.edge_latch = wiring.cat4016_edge_latch
         for model in self._models:
             model.limits = in_cycles(wiring.limits or {})
 
@@ -240,10 +250,11 @@ class ChipModels:
                         model.change(now, pin, level)
 
     def states(self, now: int) -> ChipStates:
-        shifts = range(0, cat4016.CHANNELS * self._chain_length, cat4016.CHANNELS)
+        bits = self._wiring.cat4016_bits
+        words = (self._cat4016.latched >> bits * chip for chip in range(self._wiring.cat4016_chips))
         return ChipStates(
             ncp5612_pulses=self._ncp5612.pulses(now),
-            cat4016_words=tuple(self._cat4016.latched >> shift & 0xFFFF for shift in shifts),
+            cat4016_words=tuple(word % (1 << bits) for word in words),
             ncp5623_step=self._ncp5623.step,
             ncp5623_pwm=tuple(self._ncp5623.pwm.values()),
             cat4026_duty=self._cat4026.duty(now),

@@ -14,7 +14,8 @@ _TIMED_ON_THE_BENCH = (*BUS_LIMITS, *CLOCK_LIMITS)
 _SHORTEST = (
     *_TIMED_ON_THE_BENCH,
     *("cntl_low", "cntl_high", "cntl_period", "frame_gap", "cntl_wake", "cntl_off"),
-    *("latch_width", "latch_setup", "clk_to_latch", "pwm_pulse", "pwm_shutdown"),
+    *("latch_width", "latch_setup", "clk_to_latch", "latch_hold", "latch_low"),
+    *("pwm_pulse", "pwm_shutdown"),
 )
 _LONGEST = ("cntl_high_max", "cntl_period_max", "pwm_low_max")
 NAMES = (*_SHORTEST, *_LONGEST)

@@ -8,7 +8,7 @@ BUS_LIMITS = (
     *("scl_period", "scl_low", "scl_high", "data_setup"),
     *("start_hold", "restart_setup", "stop_setup", "bus_free"),
 )
-CLOCK_LIMITS = ("clk_period", "clk_high", "clk_low")
+CLOCK_LIMITS = ("clk_period", "clk_high", "clk_low", "sin_setup")
 LIMIT_BITS = 16
 
 CONTROLS = Record(
@@ -17,7 +17,7 @@ CONTROLS = Record(
     oca=1,
     sca=1,
     trigger=1,
-    chips=7,
+    chain_bits=11,
     min_clock_period=10,
     sout_unwired=1,
     sout_shorted=1,

@@ -11,7 +11,7 @@ from .ports import CONTROLS
 
 
 class ShiftChain(wiring.Component):
-    """The shift registers of `chips` CAT4016s. `sout` changes one cycle after `clk` rises.
+    """A shift register of so many `bits`. `sout` changes one cycle after `clk` rises.
 
     A 1 that follows a 0 is lost if `clk` rose fewer than `min_period` cycles before, or if
     `hurried` is high as it rises.
@@ -20,7 +20,7 @@ class ShiftChain(wiring.Component):
     def __init__(self) -> None:
         super().__init__(
             {
-                "chips": In(CONTROLS.widths["chips"]),
+                "bits": In(CONTROLS.widths["chain_bits"]),
                 "min_period": In(CONTROLS.widths["min_clock_period"]),
                 "hurried": In(1),
                 "clk": In(1),
@@ -48,7 +48,7 @@ class ShiftChain(wiring.Component):
         m.d.comb += [
             head.en.eq(self.clk & ~last_clk),
             head.data.eq(self.sin & (last_bit | ~(too_fast | self.hurried))),
-            tail.addr.eq(head.addr - self.chips * cat4016.CHANNELS),
+            tail.addr.eq(head.addr - self.bits),
             self.sout.eq(tail.data),
         ]
         with m.If(head.en):

@@ -3,7 +3,7 @@
 With no limit planted, no register here ever changes, so the simulator spends nothing on them.
 """
 
-from amaranth import Module, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -35,16 +35,18 @@ def _watch(m: Module, pin: Value, limits: data.View) -> tuple[Signal, Signal]:
 
 
 class ClockTiming(wiring.Component):
-    """The CAT4016's CLK.
+    """The chain's CLK, and SIN's set-up to it.
 
     Ports:
         limits (in): The fewest cycles for each of `CLOCK_LIMITS`.
-        clk (in): The wire.
+        clk, sin (in): The wires.
         too_fast (out): As `clk` rises, the period that ends there has broken a limit.
     """
 
     def __init__(self) -> None:
-        super().__init__({"limits": In(_layout(CLOCK_LIMITS)), "clk": In(1), "too_fast": Out(1)})
+        super().__init__(
+            {"limits": In(_layout(CLOCK_LIMITS)), "clk": In(1), "sin": In(1), "too_fast": Out(1)}
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -54,11 +56,17 @@ class ClockTiming(wiring.Component):
         fell = ~clk & last_clk
         since_rise, since_fall = _cycles_since(m, clk & ~last_clk), _cycles_since(m, fell)
 
+        sin, last_sin = _watch(m, self.sin, limits)
+        set_up_for = Mux(sin != last_sin, 0, _cycles_since(m, sin != last_sin))
+
         high_was_short = Signal()
         with m.If(fell | (limits.clk_high == 0)):
             m.d.sync += high_was_short.eq(since_rise < limits.clk_high)
         m.d.comb += self.too_fast.eq(
-            high_was_short | (since_fall < limits.clk_low) | (since_rise < limits.clk_period)
+            high_was_short
+            | (since_fall < limits.clk_low)
+            | (since_rise < limits.clk_period)
+            | (set_up_for < limits.sin_setup)
         )
 
         return m

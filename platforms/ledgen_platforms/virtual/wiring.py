@@ -19,6 +19,8 @@ class Wiring:
 
     Attributes:
         cat4016_chips: The real length of the chain.
+        cat4016_bits: The width of each of its chips.
+        cat4016_edge_latch: They latch on LATCH's rise, and are not transparent while it is high.
         cat4016_max_clock_hz: In Hz. Clocked any faster, the chain misses each 1 that follows a 0,
             as if SIN rose too slowly.
         sout_unwired: SOUT reads high, through the FPGA's pull-up.
@@ -39,6 +41,8 @@ class Wiring:
     """
 
     cat4016_chips: int = 1
+    cat4016_bits: int = cat4016.CHANNELS
+    cat4016_edge_latch: bool = False
     cat4016_max_clock_hz: float = cat4016.MAX_CLOCK_HZ
     sout_unwired: bool = False
     sout_shorted: bool = False
@@ -60,7 +64,9 @@ class Wiring:
     limits: Mapping[str, float] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
-        whole("cat4016_chips", self.cat4016_chips, 1, cat4016.MAX_CHIPS)
+        most_bits = cat4016.MAX_CHIPS * cat4016.CHANNELS
+        bits = whole("cat4016_bits", self.cat4016_bits, 1, most_bits)
+        whole("cat4016_chips", self.cat4016_chips, 1, most_bits // bits)
         slowest = math.ceil(CLOCK_HZ / _largest("min_clock_period"))
         number("cat4016_max_clock_hz", self.cat4016_max_clock_hz, slowest, CLOCK_HZ)
         addresses = _addresses_of(self)
@@ -86,7 +92,7 @@ def controls_of(wiring: Wiring) -> dict[str, int]:
     """The fields of `CONTROLS` that describe this wiring."""
     addresses = _addresses_of(wiring)
     controls = {
-        "chips": wiring.cat4016_chips,
+        "chain_bits": int(wiring.cat4016_chips) * int(wiring.cat4016_bits),
         "min_clock_period": math.ceil(CLOCK_HZ / wiring.cat4016_max_clock_hz),
         "sout_unwired": wiring.sout_unwired,
         "sout_shorted": wiring.sout_shorted,

@@ -40,10 +40,10 @@ class Wave:
             self.hold(CNTL, 0, low).hold(CNTL, 1, high if index < pulses - 1 else rest)
         return self
 
-    def shift(self, words, low=20, high=20, setup=None):
+    def shift(self, words, low=20, high=20, setup=None, bits=16):
         """CAT4016 words, nearest chip first. The cursor stops at the last fall of CLK."""
         for word in reversed(words):
-            for bit in reversed(range(16)):
+            for bit in reversed(range(bits)):
                 self.set(SIN, word >> bit & 1, after=0 if setup is None else low - setup)
                 self.wait(low).hold(CLK, 1, high).set(CLK, 0)
         return self

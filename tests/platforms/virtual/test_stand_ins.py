@@ -18,7 +18,7 @@ def shift(bits, *, chips, half_period=1, min_period=2):
     chain, seen = ShiftChain(), []
 
     async def testbench(ctx):
-        ctx.set(chain.chips, chips)
+        ctx.set(chain.bits, 16 * chips)
         ctx.set(chain.min_period, min_period)
         for bit in bits:
             ctx.set(chain.clk, 0)

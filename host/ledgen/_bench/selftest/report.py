@@ -3,7 +3,7 @@
 import platform
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
 from importlib.metadata import version
 
@@ -94,6 +94,8 @@ def _set_up(test: Evidence) -> list[tuple[str, str]]:
         ("pins", ", ".join(f"{pin} = {place}" for pin, place in rig.design.pins.items())),
     ]
     for chip in test.connection.chips:
-        settings = vars(getattr(rig, chip.name))
-        rows.append((chip.name, ", ".join(f"{key} = {value}" for key, value in settings.items())))
+        settings = getattr(rig, chip.name)
+        keys = (key.name for key in fields(settings) if key.name != "part")  # it may be a path
+        values = ", ".join(f"{key} = {getattr(settings, key)}" for key in keys)
+        rows.append((settings.title.lower(), values))
     return rows

@@ -27,6 +27,7 @@ class Margin(SweepResult):
         judged_by: The chip's own answer, or the caller's `works`.
         virtual: The board was simulated, so this says nothing about real chips.
         is_typical: `datasheet` is only a typical value, so a chip may fall short of it.
+        part: The name of the part that stands in the chip's place, or else the chip's own.
     """
 
     def to_json(self) -> str:

@@ -21,7 +21,7 @@ _MOST_RATIO_FOR_FINE_TICKS = 40
 
 
 def render_report(margin: SweepResult) -> str:
-    name, figures = f"{margin.chip.upper()} {margin.rule}", wording.figures(margin)
+    name, figures = f"{margin.part or margin.chip.upper()} {margin.rule}", wording.figures(margin)
     tone = Verdict.PASS if margin.ok else Verdict.FAIL
     summary = f"datasheet {figures['Datasheet']}"
     if margin.margin is not None:

@@ -62,6 +62,7 @@ class SweepResult:
     virtual: bool
     remark: str = field(repr=False)
     is_typical: bool = False
+    part: str = ""
 
     @property
     def outcome(self) -> Outcome:

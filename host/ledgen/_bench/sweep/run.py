@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from ledgen._common.chip_settings import chip_title
 from ledgen._common.units import SECOND
 from ledgen._control.steps import chip_name
 from ledgen._instruments.connection import Connection
@@ -87,6 +88,7 @@ def run_sweep(
         virtual=connection.identity.virtual,
         remark=interval.remark,
         is_typical=interval.is_typical,
+        part=chip_title(connection.rig, chip_name(runner.feature)),
     )
 
 

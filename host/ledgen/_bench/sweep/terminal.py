@@ -15,7 +15,7 @@ _AROUND = (1, 0, 1, 2)
 
 def summary(margin: SweepResult) -> RenderableType:
     title = Text.assemble(
-        (f"{margin.chip.upper()} {margin.rule}", "bold"),
+        (f"{margin.part or margin.chip.upper()} {margin.rule}", "bold"),
         f": {margin.description}, {wording.how_judged(margin)}",
     )
     value, *others = (name.lower() for name in wording.COLUMNS)

@@ -39,8 +39,11 @@ def animate(
     gamma: Annotated[float, quantity(COUNT, "G", "The perceptual correction; 1 is linear.")] = 2.2,
     depth: Annotated[int, integer("BITS", "1 to 12. Fewer allow a higher rate.")] = spec.MAX_DEPTH,
     slot: Annotated[
-        float, quantity(SECONDS, "SECONDS", "The on-time of the lowest bit, such as 200ns.")
-    ] = spec.DEFAULT_SLOT_NS / 1e9,
+        float | None,
+        quantity(
+            SECONDS, "SECONDS", "The lowest bit's on-time. Default: 200ns, or the part's shortest."
+        ),
+    ] = None,
     full_scale: Annotated[
         float | None,
         quantity(COUNT, "N", "The value for full brightness. Default: 1, or 255 in 8-bit arrays."),
@@ -48,8 +51,8 @@ def animate(
     port: Port = None,
     rig: RigFile = None,
 ) -> None:
-    """Play greyscale frames on the CAT4016 chain. The status is 1 if any was late."""
-    from .driver import Cat4016
+    """Play greyscale frames on the shift-register chain. The status is 1 if any was late."""
+    from .driver import DEFAULT_SLOT, Cat4016
     from .pacing.film_file import read_film  # NumPy is slow to import.
 
     first = next(read_film(file), None)
@@ -63,11 +66,11 @@ def animate(
     with connect(context, port, rig) as channel:
         chain = Cat4016(channel)
         if rig is None:
-            chain.chips = _chips_for(*first)
+            chain.chips = _chips_for(*first, settings_of(channel.rig, CAT4016Settings))
         options: dict[str, Any] = {
             "gamma": gamma,
             "depth": depth,
-            "slot": slot,
+            "slot": DEFAULT_SLOT if slot is None else slot,
             "full_scale": full_scale,
         }
         total = repeat * _count_frames(channel, chain.channels, file, options)
@@ -82,11 +85,12 @@ def animate(
         raise typer.Exit(1)
 
 
-def _chips_for(place: str, frame: Any) -> int:
-    chips, spare = divmod(frame.size, spec.CHANNELS)
-    if spare or not 1 <= chips <= spec.MAX_CHIPS:
+def _chips_for(place: str, frame: Any, settings: CAT4016Settings) -> int:
+    bits, most = settings.datasheet.bits, settings.most_chips
+    chips, spare = divmod(frame.size, bits)
+    if spare or not 1 <= chips <= most:
         raise ValueError(
-            f"{place}: a frame needs {spec.CHANNELS} levels for each of 1 to {spec.MAX_CHIPS} "
+            f"{place}: a frame needs {bits} levels for each of 1 to {most} "
             f"chips, and this one has {frame.size}"
         )
     return int(chips)

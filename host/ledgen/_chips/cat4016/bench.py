@@ -12,26 +12,33 @@ from ledgen_gateware.spec.features import Feature
 
 from .driver import Cat4016
 from .echo import check_chain
+from .engine_timing import DIMMING_PERIOD, EngineTiming
 from .settings import CAT4016Settings
-from .state import DIMMING_PERIOD, Cat4016Mirror
+from .state import Cat4016Mirror
 
 
 class _Cat4016Exercise(Exercise):
     feature = Feature.CAT4016
     _MEAN_MILLIAMPS = 1
+    _ANY_LEDS_MILLIAMPS = 100
 
     def __init__(self, channel: BoardChannel) -> None:
         super().__init__(channel)
-        peak = Cat4016(channel).milliamps
-        mean = min(
-            self._MEAN_MILLIAMPS, settings_of(channel.rig, CAT4016Settings).budget_ma or peak
-        )
-        self._brightness = int(DIMMING_PERIOD * mean / peak) / DIMMING_PERIOD
-        self.leds = (peak * self._brightness,)
-        self.text = (
-            f"LED1 of the nearest chip at a mean of {format_current(self.leds[0])} "
-            f"({format_current(peak)} for {format_percent(self._brightness)} of the time)"
-        )
+        settings = settings_of(channel.rig, CAT4016Settings)
+        timing, peak = channel.choices.get(EngineTiming), settings.milliamps
+        # A current that the rig does not give may be the part's highest.
+        most = peak or settings.datasheet.outputs.max_current or self._ANY_LEDS_MILLIAMPS
+        mean = min(self._MEAN_MILLIAMPS, settings.budget_ma or most, most)
+        lit = max(int(DIMMING_PERIOD * mean / most), timing.shortest_blank)
+        self._brightness = timing.legal_brightness(lit) / DIMMING_PERIOD
+        self.leds = ((peak or 1) * self._brightness,)
+        share = f"for {format_percent(self._brightness)} of the time"
+        self.text = f"LED1 of the nearest chip {share}"
+        if peak:
+            self.text = (
+                f"LED1 of the nearest chip at a mean of {format_current(self.leds[0])} "
+                f"({format_current(peak)} {share})"
+            )
 
     @contextmanager
     def set_up(self) -> Iterator[None]:
@@ -57,7 +64,8 @@ class Cat4016Bench(ChipBench):
 
     def restore_defaults(self, channel: BoardChannel) -> None:
         chain = Cat4016(channel)
-        chain.clock = settings_of(channel.rig, CAT4016Settings).clock
+        settings = settings_of(channel.rig, CAT4016Settings)
+        chain.clock = min(settings.clock, settings.highest_clock)
         chain.set_brightness(1)
 
 

@@ -4,7 +4,6 @@ import inspect
 import warnings
 
 from ledgen.errors import BudgetWarning
-from ledgen_gateware.spec import cat4016
 
 from .settings import CAT4016Settings
 
@@ -15,7 +14,7 @@ def budget_factor(chain: CAT4016Settings, full_channels: float, what: str | None
     Raises `ValueError` instead, unless the rig allows dimming. The warning names `what` is dimmed,
     and with `None` there is no warning.
     """
-    drawn = full_channels * cat4016.led_milliamps(chain.rset)
+    drawn = full_channels * (chain.milliamps or 0)
     if chain.budget_ma is None or drawn <= chain.budget_ma * (1 + 1e-9):
         return 1.0
     problem = f"the frame would draw {drawn:.5g} mA, and the budget is {chain.budget_ma:g} mA"

@@ -44,7 +44,7 @@ class Cat4016Card(Card):
     def read(self) -> Readout:
         chip = Cat4016(self.channel)
         state = chip.state()
-        bits = chip.channels // chip.chips
+        bits = chip.bits
         duties = self._duties(chip, state)
         if state.blanked:
             duties = np.zeros(chip.channels)
@@ -62,7 +62,7 @@ class Cat4016Card(Card):
             "chips": chip.chips,
             "clock": chip.clock,
         }
-        words = [f"0x{word:0{bits // 4}x}" for word in state.words if word is not None]
+        words = [f"0x{word:0{math.ceil(bits / 4)}x}" for word in state.words if word is not None]
         if not state.greyscale:
             values["words"] = " ".join(words) if len(words) == chip.chips else None
         lit = sum(map(bool, levels))
@@ -114,7 +114,7 @@ class Cat4016Card(Card):
     def _duties(self, chip: Cat4016, state: Cat4016State) -> NDArray[np.float64]:
         """From the frame or the words, with NaN where they are unknown."""
         if not state.greyscale:
-            bits = range(chip.channels // chip.chips)
+            bits = range(chip.bits)
             return np.array(
                 [
                     np.nan if word is None else word >> bit & 1

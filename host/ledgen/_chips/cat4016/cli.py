@@ -7,6 +7,7 @@ from typer import Context, Option
 from ledgen._common.chip_settings import settings_of
 from ledgen._common.options import Port, RigFile, integer, quantity
 from ledgen._common.quantity import FRACTION, HERTZ, parse_quantity
+from ledgen._common.values import is_default
 from ledgen._control.chip_cli import Off, at_most_one, connect
 
 from .animate import animate
@@ -40,13 +41,13 @@ def cat4016(
     port: Port = None,
     rig: RigFile = None,
 ) -> None:
-    """Set the CAT4016 chain, and show its state."""
+    """Set the chain of CAT4016s, or of the rig's `part`, and show its state."""
     from ledgen._control.steps import Step
     from ledgen_gateware.spec.commands import CAT4016_CLOCK
 
     from .control import CONTROL
     from .driver import Cat4016
-    from .state import slowdown_for
+    from .engine_timing import EngineTiming
 
     at_most_one(words=words, levels=levels, off=off or None)
     at_most_one(levels=levels, set=set_ or clear or None, off=off or None)
@@ -62,7 +63,8 @@ def cat4016(
             if clock is not None:
                 chip.clock = clock
                 # The board keeps it for later commands, even if this one shifts nothing.
-                channel.send(Step(CAT4016_CLOCK, {"slowdown": slowdown_for(clock)}))
+                slowdown = channel.choices.get(EngineTiming).slowdown_for(clock)
+                channel.send(Step(CAT4016_CLOCK, {"slowdown": slowdown}))
             if brightness is not None:
                 if settings_of(channel.rig, CAT4016Settings).budget_ma and (words or levels or off):
                     chip.write([0] * chip.chips)  # what is being replaced must not count
@@ -79,7 +81,8 @@ def cat4016(
                 chip.blank(blank)
             if off:
                 chip.off()
-        print(chip.state())
+        is_named = not is_default(settings_of(channel.rig, CAT4016Settings).part)
+        print(f"{chip.part}: {chip.state()}" if is_named else chip.state())
 
 
 def parse_words(text: str) -> list[int]:

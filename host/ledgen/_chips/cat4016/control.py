@@ -8,13 +8,15 @@ from ledgen._control.channel import BoardChannel
 from ledgen._control.choices import RigView
 from ledgen._control.steps import Step, step
 from ledgen._instruments.chip_control import ChipControl, DarkeningStage
-from ledgen_gateware.spec import cat4016, commands
+from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.features import Feature
 
 from .cues import Cat4016Planner
 from .driver import Cat4016
+from .engine_timing import DIMMING_PERIOD
 from .settings import CAT4016Settings
-from .state import DIMMING_PERIOD, Cat4016Mirror
+from .state import Cat4016Mirror
+from .words import chips_reached, unpack
 
 if TYPE_CHECKING:
     from ledgen._judge.records import I2CFrame
@@ -33,10 +35,16 @@ class Cat4016Control(ChipControl):
 
     def recall_settings(self, channel: BoardChannel) -> None:
         """The chain is taken to be as long as it was when last written."""
-        Cat4016(channel).chips = channel.observe(Cat4016Mirror).length
+        chain = Cat4016(channel)
+        chain.chips = chips_reached(1, chain.bits, channel.observe(Cat4016Mirror).length)
 
     def virtual_wiring(self, rig: RigView) -> dict[str, Any]:
-        return {"cat4016_chips": settings_of(rig, CAT4016Settings).chips}
+        settings = settings_of(rig, CAT4016Settings)
+        return {
+            "cat4016_chips": settings.chips,
+            "cat4016_bits": settings.datasheet.bits,
+            "cat4016_edge_latch": settings.datasheet.edge_latch,
+        }
 
     def rest_for_pattern(self, channel: BoardChannel, pins: Collection[str]) -> list[Step]:
         chain = channel.observe(Cat4016Mirror)
@@ -60,20 +68,21 @@ class Cat4016Control(ChipControl):
         from .overloads import cat4016_overloads
 
         settings = settings_of(channel.rig, CAT4016Settings)
-        if settings.budget_ma is None:
+        milliamps, bits = settings.milliamps, settings.datasheet.bits
+        if settings.budget_ma is None or milliamps is None:
             return []
         chain = channel.observe(Cat4016Mirror)
-        channels = cat4016.CHANNELS * max(chain.length, settings.chips, Cat4016(channel).chips)
-        known = [0] * chain.length if chain.greyscale else chain.words
-        dark = sum(cat4016.CHANNELS - word.bit_count() for word in known)
+        chips = chips_reached(max(settings.chips, Cat4016(channel).chips), bits, chain.length)
+        known = unpack(bytes(2 * chain.length) if chain.greyscale else chain.shifted, bits)
+        channels, dark = bits * chips, sum(bits - word.bit_count() for word in known[:chips])
 
-        milliamps = cat4016.led_milliamps(settings.rset)
         if "cat4016_blank" not in driven:
             is_lit = chain.greyscale or not chain.blanked
             milliamps *= chain.lit / DIMMING_PERIOD if is_lit else 0
             blank = signals["cat4016_blank"]
             signals = {**signals, "cat4016_blank": Signal.constant(LOW, blank.start, blank.end)}
         found = cat4016_overloads(
+            settings.datasheet,
             signals,
             channels=channels,
             lit_before=channels - dark,

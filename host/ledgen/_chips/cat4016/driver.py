@@ -1,10 +1,9 @@
 """The CAT4016's driver, which turns calls into steps."""
 
-import struct
 from collections.abc import Callable, Collection, Iterable
 from typing import TYPE_CHECKING
 
-from ledgen._common.values import flag, is_list
+from ledgen._common.values import DefaultFloat, flag, is_list
 from ledgen._control.channel import BoardChannel
 from ledgen._control.driver import Driver, call
 from ledgen._control.steps import Step, step
@@ -17,29 +16,27 @@ from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.ranges import number, whole
 
 from .budget import budget_factor
+from .engine_timing import DIMMING_PERIOD, EngineTiming
 from .pacing.pace import Pace
 from .pacing.player import Playback, Player
 from .settings import CAT4016Settings
 from .state import (
-    DIMMING_PERIOD,
     Cat4016Mirror,
     Cat4016State,
     ChosenChain,
     LongestShift,
-    slowdown_for,
 )
+from .words import board_words, chips_reached, pack, unpack
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-_FULL_WORD = (1 << spec.CHANNELS) - 1
-_DEFAULT_SLOT = spec.DEFAULT_SLOT_NS / NS_PER_SECOND
-_WORDS = [struct.Struct(f">{count}H") for count in range(spec.MAX_CHIPS + 1)]
+DEFAULT_SLOT = DefaultFloat(spec.DEFAULT_SLOT_NS / NS_PER_SECOND)
 
 
 class Cat4016(Driver):
-    """Channels count from 0, which is LED1 of the chip nearest the FPGA.
+    """A chain of the rig's `part`. Channel 0 is LED1 of the chip nearest the FPGA.
 
     Every shift is as long as the chain is known to be: the rig's length, or a longer one that
     was written before. Any chips beyond `chips` keep their words, and count towards the budget.
@@ -49,13 +46,23 @@ class Cat4016(Driver):
     _settings: CAT4016Settings
 
     @property
-    def milliamps(self) -> float:
-        """The current in a lit channel in mA, which RSET fixes."""
-        return spec.led_milliamps(self._settings.rset)
+    def part(self) -> str:
+        """The name of the part that the chain is made of, such as "74HC595"."""
+        return self._settings.title
+
+    @property
+    def bits(self) -> int:
+        """How many LEDs a chip has, which is the width of a word."""
+        return self._settings.datasheet.bits
+
+    @property
+    def milliamps(self) -> float | None:
+        """The current in a lit channel in mA, or `None` if the rig does not give its resistor."""
+        return self._settings.milliamps
 
     @property
     def chips(self) -> int:
-        """How many chips the calls address, 1 to 64. It starts as the rig's, and can be set.
+        """How many chips the calls address. It starts as the rig's, and can be set.
 
         Raises:
             ValueError: it is set to a number out of range.
@@ -64,21 +71,22 @@ class Cat4016(Driver):
 
     @chips.setter
     def chips(self, chips: int) -> None:
-        self._choose(chips=whole("chips", chips, 1, spec.MAX_CHIPS))
+        self._choose(chips=whole("chips", chips, 1, self._settings.most_chips))
 
     @property
     def channels(self) -> int:
         """How many LEDs those chips have."""
-        return spec.CHANNELS * self.chips
+        return self.bits * self.chips
 
     @property
     def clock(self) -> float:
         """CLK for later shifts, in Hz. Setting it rounds down to 25 MHz over a whole number.
 
         Unless it is set here or in the rig file, it is whatever the board was last given.
+        It is never faster than the part's times allow.
 
         Raises:
-            ValueError: it is set outside 97.66 kHz to 25 MHz.
+            ValueError: it is set below 97.66 kHz, or above the part's highest.
         """
         slowdown = self._channel.choices.get(ChosenChain).slowdown
         if slowdown is None:
@@ -88,11 +96,11 @@ class Cat4016(Driver):
                 raise  # the board tells of a reset only once
             except LinkError:
                 pass  # the next call reports it
-        return spec.MAX_CLOCK_HZ / (1 + (slowdown or 0))
+        return spec.MAX_CLOCK_HZ / (1 + max(slowdown or 0, self._timing.least_slowdown))
 
     @clock.setter
     def clock(self, hz: float) -> None:
-        self._choose(slowdown=slowdown_for(hz))
+        self._choose(slowdown=self._timing.slowdown_for(hz))
 
     @call
     def write(self, words: Collection[int]) -> list[int]:
@@ -102,7 +110,7 @@ class Cat4016(Driver):
             The words, as a list.
 
         Raises:
-            ValueError: there are not `chips` words of 16 bits, or they exceed the rig's budget.
+            ValueError: there are not `chips` words of `bits` bits, or they exceed the budget.
         """
         if not is_list(words):
             raise ValueError(f"words must be a list with a number for each chip, not {words!r}")
@@ -112,10 +120,11 @@ class Cat4016(Driver):
                 f"the chain needs a word per chip, so {self.chips} and not {len(words)}; its "
                 "length is `chips` under [cat4016] in the rig file, or board.cat4016.chips"
             )
-        checked = [whole("a word", word, 0, _FULL_WORD) for word in words]
+        full_word = self._settings.datasheet.full_word
+        checked = [whole("a word", word, 0, full_word) for word in words]
         mirror = self._channel.expected(Cat4016Mirror)
         if self._needs_only_the_words(chain, mirror):
-            self._channel.send(_write_step(checked))
+            self._channel.send(self._write_step(checked))
         else:
             self._write(mirror, checked + self._lit_words(mirror)[len(checked) :])
         return checked
@@ -130,7 +139,7 @@ class Cat4016(Driver):
         Raises:
             ValueError: there is no such channel, or the rig's budget would be exceeded.
         """
-        chip, bit = divmod(whole("channel", channel, 0, self.channels - 1), spec.CHANNELS)
+        chip, bit = divmod(whole("channel", channel, 0, self.channels - 1), self.bits)
         on = flag("on", on)
         mirror = self._channel.expected(Cat4016Mirror)
         words = self._lit_words(mirror)
@@ -146,7 +155,8 @@ class Cat4016(Driver):
         """Dim the whole chain, 0 to 1, by PWM on BLANK at 10 kHz.
 
         In greyscale it scales the frames that follow instead, since BLANK is timing the planes.
-        `state()` gives the brightness of the frame that is showing.
+        `state()` gives the brightness of the frame that is showing. If the part has a shortest
+        pulse on BLANK, a brightness that would break it is rounded down.
 
         Returns:
             The brightness really set.
@@ -155,6 +165,7 @@ class Cat4016(Driver):
             ValueError: it is out of range, or the rig's budget would be exceeded.
         """
         wanted = round(number("brightness", brightness, 0, 1) * DIMMING_PERIOD)
+        wanted = self._timing.legal_brightness(wanted)
         mirror = self._channel.expected(Cat4016Mirror)
         lit = self._affordable(self._lit_words(mirror), wanted)
         self._channel.send(step(commands.CAT4016_DIM, lit=lit), *self._clear_unknown_words(mirror))
@@ -187,7 +198,7 @@ class Cat4016(Driver):
         *,
         gamma: float = 2.2,
         depth: int = spec.MAX_DEPTH,
-        slot: float = _DEFAULT_SLOT,
+        slot: float = DEFAULT_SLOT,
         full_scale: float | None = None,
     ) -> "NDArray[np.float64]":
         """Show a level from 0 to 1 on each channel, from the board's next refresh on.
@@ -195,6 +206,7 @@ class Cat4016(Driver):
         A channel is lit for round(level ** gamma * (2 ** depth - 1)) slots of `slot` seconds in
         each refresh. `levels` may have any shape, and may hold bools. `full_scale` is the value
         that stands for 1. By default, that is 255 in an 8-bit array with a value above 1.
+        The default `slot` grows to the part's shortest pulse on BLANK, and none may be shorter.
 
         Returns:
             The levels that those counts stand for.
@@ -222,7 +234,7 @@ class Cat4016(Driver):
         *,
         gamma: float = 2.2,
         depth: int = spec.MAX_DEPTH,
-        slot: float = _DEFAULT_SLOT,
+        slot: float = DEFAULT_SLOT,
         full_scale: float | None = None,
         on_frame: Callable[[int, float], object] | None = None,
     ) -> Playback:
@@ -259,8 +271,9 @@ class Cat4016(Driver):
         with channel.lock:
             channel.flush()
             mirror = channel.expected(Cat4016Mirror)
-            slowdown = slowdown_for(self.clock)
-            pace = Pace(channel, fps, self._length(mirror), slowdown, packer.depth, packer.slot)
+            slowdown = self._timing.slowdown_for(self.clock)
+            channels = self.bits * self._length(mirror)
+            pace = Pace(channel, fps, channels, slowdown, packer.depth, packer.slot)
         return Player(channel, pace, to_steps, on_frame).play(frames)
 
     @call
@@ -277,7 +290,7 @@ class Cat4016(Driver):
         is_dark = mirror.blanked and self._chip not in pattern.used
         unwritten = 0 if is_dark or mirror.greyscale else None
         has_blank = "cat4016_blank" not in pattern.held
-        words = [*mirror.words, *[unwritten] * self.chips]
+        words = [*unpack(mirror.shifted, self.bits), *[unwritten] * self.chips]
         lit = mirror.frame_lit if mirror.greyscale else mirror.lit
         return Cat4016State(
             words=tuple(words[: self.chips]),
@@ -285,7 +298,13 @@ class Cat4016(Driver):
             blanked=mirror.blanked if has_blank else None,
             brightness=None if lit is None or not has_blank else lit / DIMMING_PERIOD,
             milliamps=self.milliamps,
+            part=self.part,
+            bits=self.bits,
         )
+
+    @property
+    def _timing(self) -> EngineTiming:
+        return self._channel.choices.get(EngineTiming)
 
     def _choose(self, **changes: int) -> None:
         choices = self._channel.choices
@@ -293,25 +312,29 @@ class Cat4016(Driver):
 
     def _length(self, mirror: Cat4016Mirror) -> int:
         """A shorter shift would push old words down the chain."""
-        return max(self.chips, mirror.length, self._channel.choices.get(LongestShift).length)
+        known = max(self.chips, self._channel.choices.get(LongestShift).length)
+        return chips_reached(known, self.bits, mirror.length)
 
     def _needs_only_the_words(self, chain: ChosenChain, mirror: Cat4016Mirror) -> bool:
         """The usual case, in which a write costs the host less time than it costs the line."""
         return (
-            chain.chips == mirror.length == self._channel.choices.get(LongestShift).length
-            and (chain.slowdown or 0) == mirror.slowdown
+            chain.chips == self._channel.choices.get(LongestShift).length
+            and board_words(chain.chips, self.bits) == mirror.length
+            and (chain.slowdown or self._timing.least_slowdown) == mirror.slowdown
             and self._settings.budget_ma is None
         )
 
     def _lit_words(self, mirror: Cat4016Mirror) -> list[int]:
         """A word for each chip of the whole chain. Greyscale leaves none to keep."""
-        words = [] if mirror.greyscale else mirror.words
-        return words + [0] * (self._length(mirror) - len(words))
+        words = [] if mirror.greyscale else unpack(mirror.shifted, self.bits)
+        length = self._length(mirror)
+        return words[:length] + [0] * (length - len(words))
 
     def _clock_steps(self, mirror: Cat4016Mirror) -> list[Step]:
         slowdown = self._channel.choices.get(ChosenChain).slowdown
-        if slowdown is None and mirror.slowdown:
-            self._choose(slowdown=mirror.slowdown)  # the wiring will still need it after a reset
+        if slowdown is None and (needed := max(mirror.slowdown or 0, self._timing.least_slowdown)):
+            slowdown = needed
+            self._choose(slowdown=needed)  # the wiring will still need it after a reset
         if slowdown is None or slowdown == mirror.slowdown:
             return []
         return [step(commands.CAT4016_CLOCK, slowdown=slowdown)]
@@ -321,7 +344,7 @@ class Cat4016(Driver):
         steps = [
             *self._clock_steps(mirror),
             *self._dim_to_budget(mirror, words),
-            _write_step(words),
+            self._write_step(words),
         ]
         is_longest = len(words) > self._channel.choices.get(LongestShift).length
         self._channel.send(*steps, *then, choosing=[LongestShift(len(words))] if is_longest else [])
@@ -331,9 +354,12 @@ class Cat4016(Driver):
         is_lit = lighting or not mirror.blanked
         if not self._settings.budget_ma or mirror.greyscale or not is_lit:
             return []
-        if len(mirror.words) == self._length(mirror):
+        if 8 * len(mirror.shifted) >= self.bits * self._length(mirror):
             return []
-        return [*self._clock_steps(mirror), _write_step(self._lit_words(mirror)).as_precaution()]
+        return [
+            *self._clock_steps(mirror),
+            self._write_step(self._lit_words(mirror)).as_precaution(),
+        ]
 
     def _dim_to_budget(self, mirror: Cat4016Mirror, words: list[int]) -> list[Step]:
         lit = self._affordable(words, mirror.lit)
@@ -344,8 +370,8 @@ class Cat4016(Driver):
         if self._settings.budget_ma is None:
             return lit
         full_channels = sum(word.bit_count() for word in words) * lit / DIMMING_PERIOD
-        return int(lit * budget_factor(self._settings, full_channels, "the brightness"))
+        factor = budget_factor(self._settings, full_channels, "the brightness")
+        return self._timing.legal_brightness(int(lit * factor))
 
-
-def _write_step(words: list[int]) -> Step:
-    return Step(commands.CAT4016_WRITE, {}, _WORDS[len(words)].pack(*reversed(words)))
+    def _write_step(self, words: list[int]) -> Step:
+        return Step(commands.CAT4016_WRITE, {}, pack(words, self.bits))

@@ -10,12 +10,15 @@ from collections.abc import Iterator
 from enum import Enum, auto
 
 from ledgen._bench.finding import Finding, failed, passed, unchecked
+from ledgen._common.chip_settings import settings_of
 from ledgen._control.channel import BoardChannel
 from ledgen._control.steps import step
 from ledgen_gateware.spec import cat4016, commands
 from ledgen_gateware.spec.pages import PAGE_BYTES, Page
 
 from .driver import Cat4016
+from .part import Part
+from .settings import CHAIN_BITS, CAT4016Settings
 
 PROBE_BYTES = 2 * commands.MAX_WORDS
 SAFE_SLOWDOWN = 24
@@ -43,98 +46,108 @@ def check_chain(channel: BoardChannel) -> Iterator[Finding]:
     chosen = round(cat4016.MAX_CLOCK_HZ / chain.clock) - 1
     safe = max(chosen, SAFE_SLOWDOWN)
     try:
-        yield from _findings(channel, chain.chips, chosen, safe)
+        part = settings_of(channel.rig, CAT4016Settings).datasheet
+        yield from _findings(channel, part, chain.chips, chosen, safe)
     finally:
         # Were the chain longer than the rig says, the next write would latch what is left in it.
         shift(channel, safe, bytes(PROBE_BYTES))
         channel.send(step(commands.CAT4016_CLOCK, slowdown=chosen))
 
 
-def _findings(channel: BoardChannel, expected: int, chosen: int, safe: int) -> Iterator[Finding]:
+def _findings(
+    channel: BoardChannel, part: Part, expected: int, chosen: int, safe: int
+) -> Iterator[Finding]:
+    clk, sin, sout = map(part.pin, ("clk", "sin", "sout"))
     sent, echo = _probe(channel, safe, seed=0)
     if set(echo) == {0xFF}:
         yield unchecked(
-            "SOUT stays high, so it is not wired and ledgen could not check the chain: "
-            "connect the last chip's SOUT to cat4016_sout"
+            f"{sout} stays high, so it is not wired and ledgen could not check the chain: "
+            f"connect the last chip's {sout} to cat4016_sout"
         )
         return
     if set(echo) == {0x00}:
         yield failed(
-            "SOUT stays low: CLK or SIN is not connected or they are swapped, a link between two "
-            "chips is open, the chain has no power, or SOUT is shorted to ground"
+            f"{sout} stays low: {clk} or {sin} is not connected or they are swapped, a link "
+            f"between two chips is open, the chain has no power, or {sout} is shorted to ground"
         )
         return
-    lengths = range(1, cat4016.MAX_CHIPS + 1)
-    chips = next((chips for chips in lengths if not _wrong_bits(sent, echo, chips)), None)
-    if chips is None:
-        yield _garbled(safe)
+    lengths = range(1, CHAIN_BITS + 1)
+    bits = next((bits for bits in lengths if not _wrong_bits(sent, echo, bits)), None)
+    if bits is None:
+        yield _garbled(safe, sout)
         return
 
+    chips, spare = divmod(bits, part.bits)
+    if spare:
+        yield failed(
+            f"the chain has {bits} bits, and a {part.name} has {part.bits}: take {sout} from the "
+            "last chip's serial output, or name your `part` under [cat4016] in the rig file"
+        )
+        return
     if chips == expected:
         yield passed(f"the chain's length is {chips}, as the rig says")
     else:
         yield failed(
-            f"the chain's length is {chips}, not {expected}: take SOUT from the last "
+            f"the chain's length is {chips}, not {expected}: take {sout} from the last "
             f"chip, or put chips = {chips} under [cat4016] in the rig file"
         )
-    yield _judge_clock(channel, chosen, safe, chips)
+    yield _judge_clock(channel, chosen, safe, bits, sout)
 
 
-def _judge_clock(channel: BoardChannel, chosen: int, safe: int, chips: int) -> Finding:
-    data = _try_clock(channel, chosen, safe, chips)
+def _judge_clock(channel: BoardChannel, chosen: int, safe: int, bits: int, sout: str) -> Finding:
+    data = _try_clock(channel, chosen, safe, bits)
     if data is _Data.INTACT:
         return passed(f"{_ECHOED_BITS} bits came back intact at {_megahertz(chosen)}")
     if data is _Data.ECHOED_LATE:
         return passed(
             f"the chain takes data intact at {_megahertz(chosen)}, as read back at "
-            f"{_megahertz(safe)}; SOUT is too late to be read at full speed, which affects no LED"
+            f"{_megahertz(safe)}; {sout} is too late to be read at full speed, which affects no LED"
         )
     for slower in range(chosen + 1, safe + 1):
-        if _try_clock(channel, slower, safe, chips) is not _Data.CORRUPTED:
+        if _try_clock(channel, slower, safe, bits) is not _Data.CORRUPTED:
             return failed(
                 f"bits came back wrong at {_megahertz(chosen)}, and none at {_megahertz(slower)}: "
                 f"shorten the wires, or put clock = {_hertz(slower)} under [cat4016] in the "
                 "rig file"
             )
-    return _garbled(safe)
+    return _garbled(safe, sout)
 
 
-def _garbled(slowdown: int) -> Finding:
+def _garbled(slowdown: int, sout: str) -> Finding:
     return failed(
-        f"SOUT is garbled even at {_megahertz(slowdown)}: join the grounds, and power the chain "
+        f"{sout} is garbled even at {_megahertz(slowdown)}: join the grounds, and power the chain "
         "at 3.3 V or shift levels, since at 5 V it cannot read the FPGA's signals"
     )
 
 
-def _try_clock(channel: BoardChannel, slowdown: int, safe: int, chips: int) -> _Data:
+def _try_clock(channel: BoardChannel, slowdown: int, safe: int, bits: int) -> _Data:
     probes = [_probe(channel, slowdown, seed) for seed in range(_ROUNDS)]
-    if not any(_wrong_bits(sent, echo, chips) for sent, echo in probes):
+    if not any(_wrong_bits(sent, echo, bits) for sent, echo in probes):
         return _Data.INTACT
     # A slow edge on SIN gives the same echo as one on SOUT. Only what the chain holds differs.
-    could_be_late = all(_could_be_late(sent, echo, chips) for sent, echo in probes)
-    if could_be_late and _stores_intact(channel, slowdown, safe, chips):
+    could_be_late = all(_could_be_late(sent, echo, bits) for sent, echo in probes)
+    if could_be_late and _stores_intact(channel, slowdown, safe, bits):
         return _Data.ECHOED_LATE
     return _Data.CORRUPTED
 
 
-def _could_be_late(sent: bytes, echo: bytes, chips: int) -> bool:
+def _could_be_late(sent: bytes, echo: bytes, bits: int) -> bool:
     """Whether one delay explains the echo. Sampled on an edge, SOUT gives either of two bits."""
     for late in range(_MAX_LATE_BITS):
-        wrong_both_ways = _wrong_bits(sent, echo, chips, late)
-        wrong_both_ways &= _wrong_bits(sent, echo, chips, late + 1)
+        wrong_both_ways = _wrong_bits(sent, echo, bits, late)
+        wrong_both_ways &= _wrong_bits(sent, echo, bits, late + 1)
         if not wrong_both_ways:
             return True
     return False
 
 
-def _stores_intact(channel: BoardChannel, slowdown: int, safe: int, chips: int) -> bool:
+def _stores_intact(channel: BoardChannel, slowdown: int, safe: int, bits: int) -> bool:
     """Fill the chain at one clock, and empty it at the safe one, where SOUT's delay is harmless."""
-    for seed in range(math.ceil(_STORED_BITS / (cat4016.CHANNELS * chips))):
+    for seed in range(math.ceil(_STORED_BITS / bits)):
         sent = random.Random(seed).randbytes(PROBE_BYTES)
         shift(channel, slowdown, sent)
         shift(channel, safe, bytes(PROBE_BYTES))
-        held = read_echo(channel)[1 : 1 + 2 * chips]  # The first byte is from the fast shift.
-        if not sent[-2 * chips :].startswith(held):  # The longest chain's last byte is not echoed.
+        if not _as_bits(sent)[-bits:].startswith(held_bits(channel, bits)):
             return False
     return True
 
@@ -146,10 +159,10 @@ def _probe(channel: BoardChannel, slowdown: int, seed: int) -> tuple[bytes, byte
     return sent, read_echo(channel)
 
 
-def _wrong_bits(sent: bytes, echo: bytes, chips: int, late: int = 0) -> int:
+def _wrong_bits(sent: bytes, echo: bytes, bits: int, late: int = 0) -> int:
     """A mask of where the echo differs from that of a good chain, read `late` bits late."""
     # The echo lags by the chain's length, and by the byte that the board is collecting.
-    lag = cat4016.CHANNELS * chips + 8 + late
+    lag = bits + 8 + late
     expected = (int.from_bytes(sent) >> lag) % (1 << (8 * len(echo)))
     return int.from_bytes(echo) ^ expected
 
@@ -160,6 +173,15 @@ def shift(channel: BoardChannel, slowdown: int, data: bytes) -> None:
         step(commands.CAT4016_CLOCK, slowdown=slowdown),
         *(step(commands.CAT4016_PROBE, probe) for probe in probes),
     )
+
+
+def held_bits(channel: BoardChannel, bits: int) -> str:
+    """What the chain held before the last probe, farthest first. The longest lacks a byte."""
+    return _as_bits(read_echo(channel)[1:])[:bits]
+
+
+def _as_bits(data: bytes) -> str:
+    return f"{int.from_bytes(data):0{8 * len(data)}b}"
 
 
 def read_echo(channel: BoardChannel) -> bytes:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ledgen._common.values import is_default
 from ledgen._control.steps import Step, step
 from ledgen_gateware.spec import cat4016 as spec
 from ledgen_gateware.spec import commands
@@ -12,8 +13,9 @@ from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.ranges import number, whole
 
 from .budget import budget_factor
+from .engine_timing import DIMMING_PERIOD, EngineTiming
 from .settings import CAT4016Settings
-from .state import DIMMING_PERIOD
+from .words import board_words
 
 _LARGEST_FULL_SCALE = 1 << 32
 _EIGHT_BIT_FULL = 0xFF
@@ -34,8 +36,7 @@ class FramePacker:
     ) -> None:
         self._gamma = number("gamma", gamma, 0.1, 10)
         self.depth = whole("depth", depth, 1, spec.MAX_DEPTH)
-        slot = number("slot", slot, 1 / CLOCK_HZ, spec.MAX_SLOT_CYCLES / CLOCK_HZ, "s")
-        self.slot = round(slot * CLOCK_HZ)
+        self.slot = _slot_cycles(chain, slot)
         """In cycles."""
         if full_scale is not None:
             full_scale = number("full_scale", full_scale, 1, _LARGEST_FULL_SCALE)
@@ -61,16 +62,30 @@ class FramePacker:
 
     def to_steps(self, codes: NDArray[np.uint16], length: int) -> list[Step]:
         """The loads for a chain of `length` chips, and last of all the show."""
+        size = board_words(length, self._chain.datasheet.bits)
         loads = [
-            step(commands.GREYSCALE_LOAD, words.rjust(2 * length, b"\0"), plane=plane)
+            step(commands.GREYSCALE_LOAD, words.rjust(2 * size, b"\0"), plane=plane)
             for plane, words in enumerate(_to_planes(codes, self.depth))
         ]
-        show = step(commands.GREYSCALE_SHOW, depth=self.depth, last_word=length - 1, slot=self.slot)
+        show = step(commands.GREYSCALE_SHOW, depth=self.depth, last_word=size - 1, slot=self.slot)
         return [*loads, show]
 
     def to_levels(self, codes: NDArray[np.uint16]) -> NDArray[np.float64]:
         levels: NDArray[np.float64] = (codes / self._full_code) ** (1 / self._gamma)
         return levels
+
+
+def _slot_cycles(chain: CAT4016Settings, slot: float) -> int:
+    shortest = EngineTiming.of(chain).shortest_blank
+    cycles = round(
+        number("slot", slot, 1 / CLOCK_HZ, spec.MAX_SLOT_CYCLES / CLOCK_HZ, "s") * CLOCK_HZ
+    )
+    if cycles < shortest and not is_default(slot):
+        raise ValueError(
+            f"slot must be at least {shortest / CLOCK_HZ:g} s, not {slot:g}: that is the "
+            f"{chain.title}'s shortest pulse on {chain.datasheet.pin('blank')}"
+        )
+    return max(cycles, shortest)
 
 
 def _read_levels(
@@ -129,5 +144,6 @@ def _scale_down(codes: NDArray[np.uint16], factor: float) -> NDArray[np.uint16]:
 
 def _to_planes(codes: NDArray[np.uint16], depth: int) -> list[bytes]:
     """Least significant plane first, each in shifting order: the farthest LED leads."""
-    bits = codes[::-1] >> np.arange(depth, dtype=np.uint16)[:, None] & 1
+    far_end_first = np.append(np.zeros(-len(codes) % 8, np.uint16), codes[::-1])
+    bits = far_end_first >> np.arange(depth, dtype=np.uint16)[:, None] & 1
     return [plane.tobytes() for plane in np.packbits(bits.astype(np.uint8), axis=1)]

@@ -13,7 +13,7 @@ from ledgen_gateware.spec.ranges import number, whole
 
 from .part import DEFAULT_PART, Part, load_part
 
-_CHAIN_BITS = cat4016.MAX_CHIPS * cat4016.CHANNELS
+CHAIN_BITS = cat4016.MAX_CHIPS * cat4016.CHANNELS
 _OPEN_OHMS = 1e6
 _ANY_PART = DefaultText(DEFAULT_PART)
 _TYPICAL_RSET = DefaultInt(cat4016.TYPICAL_RSET)
@@ -86,9 +86,14 @@ class CAT4016Settings(ChipSettings):
         return load_part(self.part)
 
     @property
+    def title(self) -> str:
+        """The part's name."""
+        return self.datasheet.name
+
+    @property
     def most_chips(self) -> int:
         """How long a chain of this part can be."""
-        return _CHAIN_BITS // self.datasheet.bits
+        return CHAIN_BITS // self.datasheet.bits
 
     @property
     def highest_clock(self) -> float:

@@ -1,7 +1,6 @@
 """The CAT4016's state: the mirror of the board, a connection's choices, and what is reported."""
 
 import math
-import struct
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,16 +9,12 @@ from ledgen._common.values import is_default
 from ledgen._control.choices import RigView
 from ledgen._control.mirror import Mirror, Pages
 from ledgen._control.steps import Step
-from ledgen_gateware.spec import cat4016, commands
-from ledgen_gateware.spec import cat4016 as spec
-from ledgen_gateware.spec.clock import CLOCK_HZ
+from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.pages import PAGE_BYTES, Page
-from ledgen_gateware.spec.ranges import number
 
+from .engine_timing import DIMMING_PERIOD, EngineTiming
 from .settings import CAT4016Settings
-
-DIMMING_PERIOD = CLOCK_HZ // cat4016.DIMMING_HZ
 
 
 @dataclass(slots=True)  # Freezing it would add a microsecond to every write.
@@ -30,7 +25,7 @@ class Cat4016Mirror(Mirror):
     shifted: bytes
     """The last words written, in the order of shifting. Any further chip's word is unknown."""
     length: int
-    """How many chips the last write or greyscale frame was for."""
+    """How many of the board's 16-bit words the last write or greyscale frame had."""
     greyscale: bool
     blanked: bool
     lit: int
@@ -40,11 +35,6 @@ class Cat4016Mirror(Mirror):
     """The brightness at which the greyscale frame was sent. The board does not keep it."""
     planes: tuple[bytes, ...] = field(default=(), compare=False)
     """That frame itself, least significant plane first, for the front panel to draw."""
-
-    @property
-    def words(self) -> list[int]:
-        """Nearest chip first."""
-        return list(reversed(struct.unpack(f">{len(self.shifted) // 2}H", self.shifted)))
 
     @classmethod
     def read(cls, board: Pages) -> "Cat4016Mirror":
@@ -97,12 +87,14 @@ class Cat4016Mirror(Mirror):
 class ChosenChain(NamedTuple):
     chips: int
     slowdown: int | None
-    """`None` leaves CLK as the board has it."""
+    """`None` leaves CLK as the board has it, if that suits the part."""
 
     @classmethod
     def from_rig(cls, rig: RigView) -> "ChosenChain":
         chain = settings_of(rig, CAT4016Settings)
-        return cls(chain.chips, None if is_default(chain.clock) else slowdown_for(chain.clock))
+        if is_default(chain.clock):
+            return cls(chain.chips, None)
+        return cls(chain.chips, EngineTiming.of(chain).slowdown_for(chain.clock))
 
 
 class LongestShift(NamedTuple):
@@ -113,13 +105,6 @@ class LongestShift(NamedTuple):
     @classmethod
     def from_rig(cls, rig: RigView) -> "LongestShift":
         return cls(settings_of(rig, CAT4016Settings).chips)
-
-
-def slowdown_for(hz: float) -> int:
-    """The cycles to add to each half of CLK, for the fastest clock that is not above `hz`."""
-    slowest = spec.MAX_CLOCK_HZ / (1 + spec.MAX_SLOWDOWN)
-    hz = number("clock", hz, slowest, spec.MAX_CLOCK_HZ, "Hz")
-    return math.ceil(spec.MAX_CLOCK_HZ / hz - 1e-6) - 1
 
 
 @dataclass(frozen=True)
@@ -134,18 +119,24 @@ class Cat4016State:
         blanked: The chain is dark. It is `None` while a pattern holds BLANK.
         brightness: 0 to 1. It is `None` while a pattern holds BLANK, and for a greyscale frame that
             this connection did not send.
-        milliamps: The current in each lit channel, in mA.
+        milliamps: The current in each lit channel, in mA, or `None` if the rig does not give it.
+        part, bits: The name of the chain's part, and the width of its words.
     """
 
     words: tuple[int | None, ...]
     greyscale: bool
     blanked: bool | None
     brightness: float | None
-    milliamps: float
+    milliamps: float | None
+    part: str = "CAT4016"
+    bits: int = 16
 
     def __str__(self) -> str:
-        words = " ".join("unknown" if word is None else f"{word:#06x}" for word in self.words)
-        light = f"{self.milliamps:.3g} mA a channel"
+        digits = math.ceil(self.bits / 4)
+        words = " ".join(
+            "unknown" if word is None else f"0x{word:0{digits}x}" for word in self.words
+        )
+        light = "lit" if self.milliamps is None else f"{self.milliamps:.3g} mA a channel"
         if self.blanked is None:
             light += ", with BLANK held by a pattern"
         if self.brightness is not None:

@@ -1,24 +1,27 @@
-"""The CAT4016's trials. CLK is judged through SOUT, and LATCH by the nearest chip's LEDs."""
+"""The chain's trials. CLK is judged through SOUT, and LATCH by the nearest chip's LEDs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 from ledgen._bench.sweep.catalogue import ChipSweeps
 from ledgen._bench.sweep.interval import Interval, TrialRunner
 from ledgen._bench.sweep.stimulus import CYCLES_PER_MS, CYCLES_PER_US, EdgeBuilder, Stimulus
 from ledgen._common.chip_settings import settings_of
+from ledgen._common.units import CYCLE, SECOND, format_time
 from ledgen._control.steps import step
 from ledgen._judge.limits import Limit
-from ledgen_gateware.spec import cat4016 as spec
 from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.features import Feature
 
-from . import rules
 from .driver import Cat4016
-from .echo import PROBE_BYTES, SAFE_SLOWDOWN, read_echo, shift
+from .echo import PROBE_BYTES, SAFE_SLOWDOWN, held_bits, shift
+from .engine_timing import DIMMING_PERIOD, EngineTiming, cycles_of
+from .rules.limits import inputs_of, limits_of, second_hand_rules
 from .settings import CAT4016Settings
-from .state import DIMMING_PERIOD, Cat4016Mirror, slowdown_for
+from .state import Cat4016Mirror
+from .words import chips_reached
 
 _CLK, _SIN, _LATCH = "cat4016_clk", "cat4016_sin", "cat4016_latch"
 _HALF_CLOCK = CYCLES_PER_US // 2
@@ -26,20 +29,94 @@ _AMPLE_WIDTH = CYCLES_PER_US
 _AMPLE_PAUSE = 4 * CYCLES_PER_US
 _LONGEST = 100 * CYCLES_PER_US
 
-_SHOWN_WORD = 0x8001
-"""Latched one clock early or late, it lights another LED in place of these two."""
-_LOOK_FOR = "LED1 and LED16 of the nearest chip are lit, and no other"
-_ECHOED_WORD = 0xA59C
-"""It has lone bits and runs of both levels."""
-_MOST_ECHOED_WORDS = 32
-"""The smallest pattern memory has room for these."""
+_ECHOED_BITS = f"{0xA59C:016b}" * 32
+"""They have lone bits and runs of both levels. The smallest pattern memory has room for them."""
 
-_CLOCKS: dict[str, Callable[[int], tuple[int, int]]] = {
-    rules.PERIOD.name: lambda period: (period - period // 2, period // 2),
-    rules.HIGH_TIME.name: lambda high: (_HALF_CLOCK, high),
-    rules.LOW_TIME.name: lambda low: (low, _HALF_CLOCK),
-}
-"""CLK's low and high times, for a value of each rule."""
+
+class _Clock(NamedTuple):
+    """In cycles."""
+
+    low: int
+    high: int
+    setup: int
+    """From SIN to the rise."""
+
+
+class _Trials:
+    """Draws the waveforms for one part, with ample time for all but the interval under test."""
+
+    def __init__(self, settings: CAT4016Settings) -> None:
+        self.bits = settings.datasheet.bits
+        self.half = max(_HALF_CLOCK, 2 * (1 + EngineTiming.of(settings).least_slowdown))
+        timing = settings.datasheet.timing_at(settings.supply)
+        self._setup = cycles_of(timing.data_setup)
+        self._hold = max(cycles_of(timing.data_hold), 1)
+
+    def clock(self, rule: str = "", cycles: int = 0) -> _Clock:
+        """SIN moves as CLK falls, or sooner if its set-up needs that."""
+        low, high = {
+            "clk_period": (cycles - cycles // 2, cycles // 2),
+            "clk_high": (self.half, cycles),
+            "clk_low": (cycles, self.half),
+            "sin_setup": (max(cycles, self.half), self.half),
+        }.get(rule, (self.half, self.half))
+        setup = max(low, min(self._setup, low + high - self._hold))
+        return _Clock(low, high, cycles if rule == "sin_setup" else setup)
+
+    def shown(
+        self,
+        clock: _Clock | None = None,
+        *,
+        before: int | None = None,
+        width: int = _AMPLE_WIDTH,
+        after: int | None = None,
+    ) -> Stimulus:
+        """`before` and `after` run from CLK's rise to LATCH's, and from there to CLK's next."""
+        builder, clock = self._cleared(width), clock or self.clock()
+        builder.set(_LATCH, 0, hold=max(after or 0, _AMPLE_PAUSE))
+        self._shift_ends(builder, clock)
+
+        latched = builder.now - clock.high + (before or _AMPLE_PAUSE)
+        builder.now = latched
+        builder.set(_LATCH, 1, hold=width)
+        builder.set(_LATCH, 0, hold=0)
+        if after is not None:
+            builder.now = latched + after
+            builder.set(_CLK, 1, hold=clock.high)
+            builder.set(_CLK, 0, hold=0)
+        return Stimulus(builder.edges, settling=CYCLES_PER_MS)
+
+    def with_next_clock(self, after: int) -> Stimulus:
+        """LATCH has fallen by then. While it is high, it may let the next bit through by design."""
+        return self.shown(width=max(min(after - 1, _AMPLE_WIDTH), 1), after=after)
+
+    def with_latch_dipping(self, low: int) -> Stimulus:
+        builder = self._cleared()
+        self._shift_ends(builder, self.clock())
+        builder.wait(_AMPLE_PAUSE)
+        builder.set(_LATCH, 0, hold=low)
+        builder.set(_LATCH, 1, hold=_AMPLE_WIDTH)
+        builder.set(_LATCH, 0, hold=0)
+        return Stimulus(builder.edges, settling=CYCLES_PER_MS)
+
+    def _cleared(self, width: int = 0) -> EdgeBuilder:
+        """The zeros that `reset` has shifted put out the last trial's LEDs. LATCH is left high."""
+        builder = EdgeBuilder(cat4016_clk=0, cat4016_sin=0, cat4016_latch=0)
+        builder.set(_LATCH, 1, hold=max(width, _AMPLE_WIDTH))
+        return builder
+
+    def _shift_ends(self, builder: EdgeBuilder, clock: _Clock) -> None:
+        """Latched one clock early or late, this word lights another LED in place of its two."""
+        _shift_in(builder, f"1{'0' * (self.bits - 2)}1", clock)
+
+
+def _shift_in(builder: EdgeBuilder, bits: Sequence[str], clock: _Clock) -> None:
+    builder.wait(max(clock.setup - clock.low, 0))
+    for bit in bits:
+        builder.wait(clock.low - clock.setup)
+        builder.set(_SIN, int(bit), hold=clock.setup)
+        builder.set(_CLK, 1, hold=clock.high)
+        builder.set(_CLK, 0, hold=0)
 
 
 class _Cat4016Runner(TrialRunner):
@@ -48,10 +125,13 @@ class _Cat4016Runner(TrialRunner):
     @contextmanager
     def in_use(self) -> Iterator[None]:
         channel, chain = self.channel, Cat4016(self.channel)
+        self._settings = settings_of(channel.rig, CAT4016Settings)
         brightness = channel.observe(Cat4016Mirror).lit / DIMMING_PERIOD
         try:
             with super().in_use():
-                self._length = channel.observe(Cat4016Mirror).length
+                known, shifted = self._settings.chips, channel.observe(Cat4016Mirror).length
+                chips = chips_reached(max(chain.chips, known), chain.bits, shifted)
+                self._chain_bits = chain.bits * chips
                 if not self.by_answer:
                     chain.set_brightness(self._safe_brightness())
                 yield
@@ -63,7 +143,8 @@ class _Cat4016Runner(TrialRunner):
         if not self.by_answer:
             return self.interval.draw(cycles)
         builder = EdgeBuilder(cat4016_clk=0, cat4016_sin=0)
-        _shift_in(builder, self._echoed_words, *_CLOCKS[self.interval.name](cycles))
+        clock = _Trials(self._settings).clock(self.interval.name, cycles)
+        _shift_in(builder, _ECHOED_BITS[: self._chain_bits], clock)
         return Stimulus(builder.edges)
 
     def reset(self) -> None:
@@ -74,16 +155,12 @@ class _Cat4016Runner(TrialRunner):
         """The chain is read back slowly, so that SOUT's own delay plays no part."""
         with self.playing(stimulus):
             self._shift_zeros()
-        held = read_echo(self.channel)[1 : 1 + 2 * self._length]
-        sent = b"".join(word.to_bytes(2) for word in self._echoed_words)
-        return sent.rjust(2 * self._length, b"\0").startswith(held)
-
-    @property
-    def _echoed_words(self) -> list[int]:
-        return [_ECHOED_WORD] * min(self._length, _MOST_ECHOED_WORDS)
+        sent = _ECHOED_BITS[: self._chain_bits].zfill(self._chain_bits)
+        return sent.startswith(held_bits(self.channel, self._chain_bits))
 
     def _shift_zeros(self) -> None:
-        channel, chosen = self.channel, slowdown_for(Cat4016(self.channel).clock)
+        channel = self.channel
+        chosen = channel.choices.get(EngineTiming).slowdown_for(Cat4016(channel).clock)
         try:
             shift(channel, max(chosen, SAFE_SLOWDOWN), bytes(PROBE_BYTES))
         finally:
@@ -91,11 +168,12 @@ class _Cat4016Runner(TrialRunner):
 
     def _safe_brightness(self) -> float:
         """A failing chain may latch anything, so the budget must allow for every channel."""
-        budget = settings_of(self.channel.rig, CAT4016Settings).budget_ma
-        all_lit = self._length * spec.CHANNELS * Cat4016(self.channel).milliamps
-        if budget is None or budget >= all_lit:
+        budget, milliamps = self._settings.budget_ma, self._settings.milliamps
+        if budget is None or milliamps is None:
             return 1.0
-        if lit := int(DIMMING_PERIOD * budget / all_lit):
+        all_lit = self._chain_bits * milliamps
+        affordable = int(DIMMING_PERIOD * min(budget / all_lit, 1))
+        if lit := self.channel.choices.get(EngineTiming).legal_brightness(affordable):
             return lit / DIMMING_PERIOD
         raise ValueError(
             f"a failing chain could draw {all_lit:g} mA, and cannot be dimmed to the budget of "
@@ -103,93 +181,75 @@ class _Cat4016Runner(TrialRunner):
         )
 
 
-def _shift_in(builder: EdgeBuilder, words: Sequence[int], low: int, high: int) -> None:
-    for word in words:
-        for bit in reversed(range(spec.CHANNELS)):
-            builder.set(_SIN, word >> bit & 1, hold=low)
-            builder.set(_CLK, 1, hold=high)
-            builder.set(_CLK, 0, hold=0)
-
-
-def _shown(
-    low: int = _HALF_CLOCK,
-    high: int = _HALF_CLOCK,
-    *,
-    before: int = _AMPLE_PAUSE,
-    width: int = _AMPLE_WIDTH,
-    after: int | None = None,
-) -> Stimulus:
-    """`before` and `after` run from CLK's rise to LATCH's, and from there to the next of CLK."""
-    builder = EdgeBuilder(cat4016_clk=0, cat4016_sin=0, cat4016_latch=0)
-    # The zeros that `reset` has shifted put out the last trial's LEDs.
-    builder.set(_LATCH, 1, hold=max(width, _AMPLE_WIDTH))
-    builder.set(_LATCH, 0, hold=max(after or 0, _AMPLE_PAUSE))
-    _shift_in(builder, [_SHOWN_WORD], low, high)
-
-    latched = builder.now - high + before
-    builder.now = latched
-    builder.set(_LATCH, 1, hold=width)
-    builder.set(_LATCH, 0, hold=0)
-    if after is not None:
-        builder.now = latched + after
-        builder.set(_CLK, 1, hold=high)
-        builder.set(_CLK, 0, hold=0)
-    return Stimulus(builder.edges, settling=CYCLES_PER_MS)
-
-
-def _with_next_clock(after: int) -> Stimulus:
-    """LATCH has fallen by then. While it is high, it lets the next bit through by design."""
-    return _shown(width=max(min(after - 1, _AMPLE_WIDTH), 1), after=after)
-
-
-def _interval(limit: Limit, draw: Callable[[int], Stimulus], safe: int, least: int = 1) -> Interval:
-    return Interval(limit, _Cat4016Runner, draw, _LOOK_FOR, safe, least, range(least, _LONGEST + 1))
-
-
-def _clock(limit: Limit, safe: int, least: int) -> Interval:
-    def draw(cycles: int) -> Stimulus:
-        low, high = _CLOCKS[limit.name](cycles)
-        return _shown(low, high, before=high + _AMPLE_PAUSE)
-
-    return replace(_interval(limit, draw, safe, least), answers=True, remark=_ON_THE_GRID)
-
-
 _ON_THE_GRID = (
     "The 20 ns grid reaches the datasheet's limit but cannot pass it, "
     "so this sweep shows what the wiring allows."
 )
-
-_INTERVALS = (
-    _clock(rules.PERIOD, safe=2 * _HALF_CLOCK, least=2),
-    _clock(rules.HIGH_TIME, safe=_HALF_CLOCK, least=1),
-    _clock(rules.LOW_TIME, safe=_HALF_CLOCK, least=1),
-    replace(
-        _interval(rules.LATCH_WIDTH, lambda width: _shown(width=width), _AMPLE_WIDTH),
-        remark=_ON_THE_GRID,
-    ),
-    replace(
-        _interval(rules.LATCH_SETUP, _with_next_clock, _AMPLE_PAUSE),
-        remark="This is the likely reading of Tlsu, and clk_to_latch is the other.",
-    ),
-    replace(
-        _interval(
-            replace(rules.LATCH_HOLD, name="clk_to_latch", time=rules.LATCH_SETUP.time),
-            lambda before: _shown(before=before),
-            _AMPLE_PAUSE,
-        ),
-        remark="This is the less likely reading of Tlsu, and latch_setup is the other.",
-    ),
-)
-
-_TOO_FINE = "its limit of 4 ns is finer than the board's 20 ns grid"
-_AN_OUTPUT = "it is a delay of the chip's own output, and finer than the board's 20 ns grid"
-_REFUSED = {
-    rules.SIN_SETUP.name: _TOO_FINE,
-    rules.SIN_HOLD.name: _TOO_FINE,
-    rules.LATCH_HOLD.name: f"{_TOO_FINE}, but clk_to_latch sweeps the same interval down to 20 ns",
-    rules.SOUT_DELAY.name: _AN_OUTPUT,
-    rules.MAX_SOUT_DELAY.name: _AN_OUTPUT,
+_SECOND_HAND = "The datasheet's limit is second-hand."
+_NO_TRIAL = {
+    "sin_hold": "ledgen has no trial for it",
+    "blank_width": "too short a pulse only dims the LEDs, which is no answer of yes or no",
 }
 
 
-SWEEPS = ChipSweeps(_INTERVALS, rules.INPUTS, _REFUSED)
+def sweeps(rig: object) -> ChipSweeps:
+    settings = settings_of(rig, CAT4016Settings)
+    limits, trials = limits_of(settings), _Trials(settings)
+    refused = {name: why for name, limit in limits.items() if (why := _obstacle(limit))}
+    look_for = f"LED1 and LED{trials.bits} of the nearest chip are lit, and no other"
+    intervals = {}
+
+    def add(name: str, draw: Callable[[int], Stimulus], safe: int, least: int = 1) -> None:
+        if name in limits and name not in refused:
+            remarks = [_ON_THE_GRID] if limits[name].time == least * CYCLE else []
+            remarks += [_SECOND_HAND] if name in second_hand_rules(settings) else []
+            allowed = range(least, _LONGEST + 1)
+            interval = Interval(limits[name], _Cat4016Runner, draw, look_for, safe, least, allowed)
+            intervals[name] = replace(interval, remark=" ".join(remarks))
+
+    def add_clock(name: str, safe: int, least: int = 1) -> None:
+        def draw(cycles: int) -> Stimulus:
+            clock = trials.clock(name, cycles)
+            return trials.shown(clock, before=clock.high + _AMPLE_PAUSE)
+
+        add(name, draw, safe, least)
+        if name in intervals:
+            intervals[name] = replace(intervals[name], answers=True)
+
+    def latched_after(cycles: int) -> Stimulus:
+        return trials.shown(before=cycles)
+
+    add_clock("clk_period", 2 * trials.half, least=2)
+    for name in ("clk_high", "clk_low", "sin_setup"):
+        add_clock(name, trials.half)
+    add("latch_width", lambda width: trials.shown(width=width), _AMPLE_WIDTH)
+    if settings.datasheet.edge_latch:
+        add("latch_low", trials.with_latch_dipping, _AMPLE_WIDTH)
+    elif "latch_low" in limits:
+        refused["latch_low"] = "a transparent latch shows its word however briefly it has closed"
+    add("latch_hold", latched_after, _AMPLE_PAUSE)
+    add("latch_setup", trials.with_next_clock, _AMPLE_PAUSE)
+
+    if (symbol := settings.datasheet.unclear_latch_symbol) and "latch_setup" in intervals:
+        likely = intervals["latch_setup"]
+        intervals["latch_setup"] = replace(
+            likely, remark=f"This is the likely reading of {symbol}, and clk_to_latch is the other."
+        )
+        clk, latch = settings.datasheet.pin("clk"), settings.datasheet.pin("latch")
+        other = Limit("clk_to_latch", f"Last {clk} to {latch}", ("clk", "latch"), likely.limit.time)
+        remark = f"This is the less likely reading of {symbol}, and latch_setup is the other."
+        intervals[other.name] = replace(likely, limit=other, draw=latched_after, remark=remark)
+        if "latch_hold" in refused:
+            refused["latch_hold"] += ", but clk_to_latch sweeps the same interval down to 20 ns"
+    return ChipSweeps(tuple(intervals.values()), inputs_of(settings), refused)
+
+
+def _obstacle(limit: Limit) -> str | None:
+    """Why it cannot be swept."""
+    if "sout" in limit.pins:
+        return "it is a delay of the chip's own output, which the board's 20 ns grid cannot move"
+    if limit.time < CYCLE:
+        return (
+            f"its limit of {format_time(limit.time / SECOND)} is finer than the board's 20 ns grid"
+        )
+    return _NO_TRIAL.get(limit.name)

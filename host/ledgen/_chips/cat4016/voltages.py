@@ -1,9 +1,16 @@
-"""The CAT4016's supply range, input thresholds and pin ratings."""
+"""A part's supply range, input thresholds and pin ratings."""
 
-from ledgen._common.pin_voltages import PinVoltages
-from ledgen_gateware.spec import cat4016 as spec
+from ledgen._common.pin_voltages import PinRating, PinVoltages
 
-VOLTAGES = PinVoltages(
-    supplies=spec.SUPPLY_VOLTS,
-    thresholds=lambda supply: (spec.MAX_LOW_SHARE * supply, spec.MIN_HIGH_SHARE * supply),
-)
+from .part import Part
+
+
+def voltages_of(part: Part, supply: float | None) -> PinVoltages:
+    """Where the part gives no thresholds, only the rails themselves are sure to be read."""
+    levels = part.levels[part.column_at(supply)]
+    below, above = levels.below_ground, levels.above_supply
+    return PinVoltages(
+        supplies=part.supply,
+        thresholds=lambda volts: part.thresholds_at(volts) or (0, volts),
+        rating=None if below is None or above is None else PinRating(0 - below, above, above),
+    )

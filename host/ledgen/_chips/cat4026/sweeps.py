@@ -67,4 +67,5 @@ _INTERVALS = (
 )
 
 
-SWEEPS = ChipSweeps(_INTERVALS, rules.INPUTS)
+def sweeps(rig: object) -> ChipSweeps:
+    return ChipSweeps(_INTERVALS, rules.INPUTS)

@@ -199,4 +199,5 @@ _INTERVALS = tuple(map(_interval, _TRIALS))
 _REFUSED = dict.fromkeys(("cut_byte", "no_frame"), "it is a fault of the bus, and no interval")
 
 
-SWEEPS = ChipSweeps(_INTERVALS, INPUTS, _REFUSED)
+def sweeps(rig: object) -> ChipSweeps:
+    return ChipSweeps(_INTERVALS, INPUTS, _REFUSED)

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 
 from ledgen._control.channel import BoardChannel
-from ledgen._waveform.matching import pin_called
+from ledgen._judge.decoder import clues_of
+from ledgen._waveform.matching import PinClues, pin_called
 from ledgen_gateware.spec.capture import PADS
 from ledgen_gateware.spec.features import CHIPS
 from ledgen_gateware.spec.pins import PINS, PROBES, pins_of
@@ -32,9 +33,10 @@ def choose_pads(connection: Connection, pins: PinChoice, *, probes: int) -> dict
         )
 
     pads: dict[str, str] = {}
+    clues = clues_of(connection.decoders())
     pairs = pins.items() if isinstance(pins, Mapping) else ((pin, pin) for pin in pins)
     for given_name, given_pad in pairs:
-        name, pad = _full_name(given_name), _full_name(given_pad)
+        name, pad = _full_name(given_name, clues), _full_name(given_pad, clues)
         _check_fitted(connection.channel, pad, probes)
         if pads.setdefault(name, pad) != pad:
             raise ValueError(f"{name} is given two pins, {pads[name]} and {pad}: keep one")
@@ -42,10 +44,10 @@ def choose_pads(connection: Connection, pins: PinChoice, *, probes: int) -> dict
     return pads
 
 
-def _full_name(given: object) -> str:
+def _full_name(given: object, clues: PinClues) -> str:
     name = str(given).strip().lower()
     try:
-        return name if name in PADS else pin_called(name)
+        return name if name in PADS else pin_called(name, clues)
     except ValueError:
         raise unknown("pin", name, PADS) from None
 

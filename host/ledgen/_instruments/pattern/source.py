@@ -48,7 +48,7 @@ def read_pattern(
     if isinstance(source, Mapping):
         if channels:
             raise ValueError("channels is for a capture: name the pins in the pattern itself")
-        signals, start = _from_edges(source), 0
+        signals, start = _from_edges(source, clues), 0
     elif isinstance(source, Capture | Recorded) or _is_files(source):
         capture = (
             source
@@ -63,7 +63,7 @@ def read_pattern(
             f"pin, as {{'ncp5612_cntl': [(0, 0), (1e-3, 1)]}}, not {source!r}"
         )
 
-    signals = _chosen(signals, pins)
+    signals = _chosen(signals, pins, clues)
     end = _to_grid(max(signal.end for signal in signals.values()) - start)
     if end > MAX_SECONDS * SECOND:
         raise ValueError(f"a pattern can last up to {MAX_SECONDS} s, not {end / SECOND:g} s")
@@ -94,10 +94,10 @@ def _to_grid(time: Any) -> Any:
     return (time + CYCLE // 2) // CYCLE * CYCLE
 
 
-def _output_called(given: object) -> str:
+def _output_called(given: object, clues: PinClues) -> str:
     name = str(given)
     try:
-        name = pin_called(name)
+        name = pin_called(name, clues)
     except ValueError:
         raise unknown("output pin", name, _OUTPUT_NAMES) from None
     if name not in _OUTPUT_NAMES:
@@ -105,12 +105,14 @@ def _output_called(given: object) -> str:
     return name
 
 
-def _chosen(signals: dict[str, Signal], pins: Collection[str] | None) -> dict[str, Signal]:
+def _chosen(
+    signals: dict[str, Signal], pins: Collection[str] | None, clues: PinClues
+) -> dict[str, Signal]:
     signals = {pin: each for pin, each in signals.items() if (each.levels != UNKNOWN).any()}
     if pins is not None:
         if isinstance(pins, str) or not isinstance(pins, Collection):
             raise ValueError(f"pins must be a list such as ['ncp5612_cntl'], not {pins!r}")
-        names = [_output_called(pin) for pin in pins]
+        names = [_output_called(pin, clues) for pin in pins]
         if missing := [name for name in names if name not in signals]:
             raise ValueError(f"the pattern has no {missing[0]}, only {', '.join(signals)}")
         signals = {name: signals[name] for name in names}
@@ -119,10 +121,12 @@ def _chosen(signals: dict[str, Signal], pins: Collection[str] | None) -> dict[st
     return signals
 
 
-def _from_edges(edges: Mapping[str, Iterable[tuple[float, int]]]) -> dict[str, Signal]:
+def _from_edges(
+    edges: Mapping[str, Iterable[tuple[float, int]]], clues: PinClues
+) -> dict[str, Signal]:
     signals = {}
     for given, entries in edges.items():
-        pin = _output_called(given)
+        pin = _output_called(given, clues)
         if pin in signals:
             raise ValueError(f"{pin} is given twice, in different spellings: keep one")
         times, levels = _read_entries(pin, entries)

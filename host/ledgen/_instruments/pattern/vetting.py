@@ -43,9 +43,13 @@ def find_faults(connection: Connection, chips: Feature, placed: PlacedPattern) -
     # With no sample rate, the times count as exact, as they are.
     capture = Capture("pattern", signals, {}, -_REST, end, sample_rate=None)
     analyses = analyse_chips(capture, connection.decoders())
-    rules = [each.rule for analysis in analyses for each in analysis.judgements]
     frames = [frame for analysis in analyses for frame in analysis.observed.i2c_frames]
-    faults = [_describe(rule, placed.period) for rule in rules if rule.verdict is Verdict.FAIL]
+    faults = [
+        _describe(analysis.chip.title, each.rule, placed.period)
+        for analysis in analyses
+        for each in analysis.judgements
+        if each.rule.verdict is Verdict.FAIL
+    ]
     for chip in connection.chips_in(chips):
         faults += chip.overloads(connection.channel, signals, frames, driven=placed.driven)
     return faults
@@ -72,14 +76,14 @@ def _unrolled(placed: PlacedPattern) -> dict[str, Signal]:
     return unrolled
 
 
-def _describe(rule: Rule, period: int | None) -> str:
+def _describe(title: str, rule: Rule, period: int | None) -> str:
     assert rule.worst is not None
     assert rule.time is not None
     began = round(rule.time * SECOND)
     if period is not None:
         began %= period
     where = f"at {format_instant(began / SECOND)}"
-    name = f"the {rule.chip.upper()}'s {rule.name} ({rule.description})"
+    name = f"the {title}'s {rule.name} ({rule.description})"
     if rule.unit == "count":
         return f"{name} happens {where}, and never may"
 
@@ -87,4 +91,5 @@ def _describe(rule: Rule, period: int | None) -> str:
         where += ", across the loop's seam"
     bound = {">=": "at least", "<=": "at most", "<": "under"}[rule.relation]
     worst, limit = format_time(rule.worst), format_time(rule.limit)
-    return f"{name} is {worst} {where}, and must be {bound} {limit}"
+    second_hand = " (second-hand)" if rule.second_hand else ""
+    return f"{name} is {worst} {where}, and must be {bound} {limit}{second_hand}"

@@ -12,7 +12,6 @@ from ledgen._judge.records import Event
 from ledgen._waveform.capture import Capture
 
 from .. import wording
-from ..plot import pin_label
 from .detail import Detail
 from .leds import led_table
 from .packing import pack
@@ -47,7 +46,7 @@ def _chip(analysis: Analysis, capture: Capture, detail: Detail) -> dict[str, Any
         pins.append(
             {
                 "name": pin,
-                "label": pin_label(pin),
+                "label": analysis.chip.pin_title(pin),
                 "channel": capture.channels[f"{analysis.chip.name}_{pin}"],
                 "logic": level_track(signal, detail),
                 "volts": volts_track(scoped, detail) if scoped else None,
@@ -55,7 +54,7 @@ def _chip(analysis: Analysis, capture: Capture, detail: Detail) -> dict[str, Any
             }
         )
     return {
-        "title": analysis.chip.name.upper(),
+        "title": analysis.chip.title,
         "pins": pins,
         "events": _event_track(analysis.observed.headlines(), detail),
         "leds": led_table(analysis, capture, detail),

@@ -7,6 +7,7 @@ import pytest
 
 from ledgen._bench.finding import Grade
 from ledgen._chips.cat4016 import echo as chain
+from ledgen._chips.cat4016.part import load_part
 
 
 class Chain:
@@ -56,7 +57,7 @@ def examine(monkeypatch):
     def examine(model):
         monkeypatch.setattr(chain, "shift", model.shift)
         monkeypatch.setattr(chain, "read_echo", model.read_echo)
-        length, clock = chain._findings(None, model.chips, chosen=0, safe=24)
+        length, clock = chain._findings(None, load_part("cat4016"), model.chips, chosen=0, safe=24)
         assert length.grade is Grade.PASSED
         return clock
 

@@ -12,6 +12,8 @@ from ledgen_gateware.spec.link import CRC_BYTES, REQUEST
 from ledgen_gateware.spec.pages import Page
 from ledgen_gateware.spec.ranges import number
 
+from ..words import board_words
+
 TICK = TICK_CYCLES / CLOCK_HZ
 """In seconds."""
 SHORTEST_PAUSE = 0.001
@@ -41,23 +43,24 @@ class Pace:
     """
 
     def __init__(
-        self, channel: BoardChannel, fps: float, chips: int, slowdown: int, depth: int, slot: int
+        self, channel: BoardChannel, fps: float, channels: int, slowdown: int, depth: int, slot: int
     ) -> None:
         self._channel = channel
         self._line = channel.session.line
         self._request_bytes = largest_frame(self._line, channel.identity.queue_bytes)
         self.fps = number("fps", fps, _SLOWEST_FPS, _FASTEST_FPS)
-        timing = cat4016.refresh_timing(chips, slowdown, depth, slot)
+        words = board_words(channels, bits=1)
+        timing = cat4016.refresh_timing(words, slowdown, depth, slot)
         self.refresh = timing.whole / CLOCK_HZ
         self._last_plane = timing.last_plane / CLOCK_HZ
-        self._frame_bytes, self._wire_bytes = self._sizes(chips, depth)
+        self._frame_bytes, self._wire_bytes = self._sizes(words, depth)
         self.ahead = min(max(math.ceil(_SECONDS_AHEAD * self.fps), _FEWEST_AHEAD), _MOST_AHEAD)
         """How many frames the host may have drawn that are not yet lit."""
 
         highest, reason = min(self._line_limit(), self._refresh_limit(), self._latency_limit())
         if self.fps > highest:
             raise ValueError(
-                f"{cat4016.CHANNELS * chips} channels of {depth} bits can be played at up to "
+                f"{channels} channels of {depth} bits can be played at up to "
                 f"{_round_down(highest):g} frames a second, not {self.fps:g}: {reason}"
             )
 
@@ -78,9 +81,9 @@ class Pace:
         late_by = (stamp + 1) * TICK - index / self.fps
         return late_by if late_by > max(self.refresh, 2 * _TICKS_OF_DOUBT * TICK) else 0.0
 
-    def _sizes(self, chips: int, depth: int) -> tuple[int, int]:
+    def _sizes(self, words: int, depth: int) -> tuple[int, int]:
         """The bytes of a frame in the queue, and on the wire."""
-        load = len(commands.GREYSCALE_LOAD.encode(bytes(2 * chips), plane=0))
+        load = len(commands.GREYSCALE_LOAD.encode(bytes(2 * words), plane=0))
         others = (commands.PACING_WAIT, commands.GREYSCALE_SHOW, commands.PACING_STAMP)
         size = depth * load + sum(1 + command.arguments.size for command in others)
         loads_in_a_request = max(self._request_bytes // load, 1)

@@ -110,6 +110,10 @@ class Part(NamedTuple):
         """The name that people see."""
         return self.pins[role][0]
 
+    @property
+    def pin_titles(self) -> dict[str, str]:
+        return {role: self.pin(role) for role in self.pins}
+
     def column_at(self, supply: float | None) -> int:
         """The one at or below the supply. The lowest is the slowest, so it stands for any."""
         return max(bisect_right(self.columns, supply or 0) - 1, 0)

@@ -73,12 +73,14 @@ _TOP_KEYS = (*_REQUIRED, "columns", "second_hand", "unclear_latch_symbol", *_TAB
 _TOGETHER = (
     ("levels.low", "levels.high"),
     ("levels.low_share", "levels.high_share"),
+    ("levels.below_ground", "levels.above_supply"),
     ("timing.strong_blank_pulse", "outputs.strong_current"),
     ("special_mode.blank", "special_mode.latch"),
 )
 _NEEDS = (
     *_TOGETHER,
     *(pair[::-1] for pair in _TOGETHER),
+    ("timing.strong_blank_pulse", "timing.blank_pulse"),
     ("outputs.rset_volts", "outputs.max_current"),
     ("outputs.typical_rset", "outputs.rset_volts"),
     ("outputs.headroom_at", "outputs.headroom"),
@@ -198,7 +200,7 @@ def _part(values: _Values) -> Part:
             if f"sources.{key}" in values
         },
         second_hand=tuple(
-            _choice("second_hand", each, _CITABLE)
+            _choice("second_hand", each, (*_CITABLE, "special_mode"))
             for each in _as_list(values.get("second_hand", []))
         ),
         unclear_latch_symbol=None if unclear is None else _text("unclear_latch_symbol", unclear),
@@ -273,6 +275,8 @@ def _pins(values: _Values) -> dict[str, tuple[str, ...]]:
         given = _as_list(values.get(key, [])) or [role.upper()]
         pins[role] = tuple(_text(key, name, _LONGEST_NAME) for name in given)
         for name in pins[role]:
+            if not any(map(str.isalnum, name)):
+                raise ValueError(f"{key} has {name!r}, and a pin's name needs a letter or a digit")
             if (other := roles.setdefault(name.lower(), role)) != role:
                 raise ValueError(f"{key} has {name!r}, which is a name of the {other} pin")
     return pins

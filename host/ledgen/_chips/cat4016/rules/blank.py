@@ -9,25 +9,33 @@ from ledgen._judge.light import Greyscale, Light
 from ledgen._judge.observations import Observations
 from ledgen._judge.steady import SAME_PERIOD, jitter, steady_runs, typical
 from ledgen._waveform.signal import HIGH, LOW, Mask, Signal, Times, rows, runs, to_next
-from ledgen_gateware.spec import cat4016 as spec
 
+from ..part import Part, Timing
 from .greyscale import SLOWEST_CYCLE, find_greyscale
 
 _MIN_DIMMING_PERIODS = 3
 
 
-def decode_blank(light: Light, observed: Observations) -> Light:
+def decode_blank(part: Part, timing: Timing, light: Light, observed: Observations) -> Light:
     """Report what BLANK does, and return `light` with its modulation."""
     blank, latches = light.gate, light.times[1:]
-    latched, unblanked = to_next(latches, blank.falls)
-    observed.note(
-        "early_unblank",
-        unblanked[
-            (unblanked - latched + observed.sample_period < spec.SETTLE_NS * NS)
-            & (blank.before(latched) == HIGH)
-        ],
-        f"BLANK falls under {spec.SETTLE_NS} ns after LATCH, so the previous pattern may ghost",
-    )
+    if timing.settle:
+        latched, unblanked = to_next(latches, blank.falls)
+        is_early = unblanked - latched + observed.sample_period < timing.settle * NS
+        observed.note(
+            "early_unblank",
+            unblanked[is_early & (blank.before(latched) == HIGH)],
+            f"{part.pin('blank')} falls under {timing.settle:g} ns after {part.pin('latch')}, "
+            "so the previous pattern may ghost",
+        )
+    if timing.blank_pulse:
+        darkened, relit = blank.pulses(HIGH)
+        observed.note(
+            "brief_blank",
+            darkened[relit - darkened + observed.sample_period < timing.blank_pulse * NS],
+            f"{part.pin('blank')} is high for under {timing.blank_pulse:g} ns, "
+            "which is too short if its limit holds for both levels",
+        )
 
     starts, ends = blank.pulses(LOW)
     explained = np.zeros(len(starts), bool)

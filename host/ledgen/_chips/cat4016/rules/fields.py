@@ -20,7 +20,8 @@ def word_fields(clk: Signal, bits: Levels, clocks: Times, width: int) -> Fields:
     starts, ends = clk.rises[firsts], clk.rises[firsts + width - 1]
     half_clock = (clk.rises[firsts + 1] - starts) // 2
     values = np.where(is_unknown, -1, words)
-    return Fields("sin", starts - half_clock, ends + half_clock, values, partial(_text, width // 4))
+    text = partial(_text, -(-width // 4))
+    return Fields("sin", starts - half_clock, ends + half_clock, values, text)
 
 
 def _text(digits: int, word: int) -> str:
