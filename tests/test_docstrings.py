@@ -18,6 +18,7 @@ from ledgen.board import Moment
 PACKAGES = [
     "ledgen",
     "ledgen.check",
+    "ledgen.circuit",
     "ledgen.drivers",
     "ledgen.margin",
     "ledgen.rig",

@@ -14,6 +14,7 @@ from ledgen_gateware.spec.features import CHIPS, Feature
 if TYPE_CHECKING:
     from ledgen._bench.chip_bench import ChipBench
     from ledgen._bench.sweep.catalogue import ChipSweeps
+    from ledgen._circuit.chip_circuit import ChipCircuit
     from ledgen._common.chip_settings import ChipSettings
     from ledgen._control.card import Card
     from ledgen._instruments.chip_control import ChipControl
@@ -59,6 +60,12 @@ def sweeps(rig: object = None) -> list["ChipSweeps"]:
 def cards() -> list[type["Card"]]:
     """A chip needs no card."""
     return [_part(chip, "card").CARD for chip in FOLDERS if find_spec(f"{__name__}.{chip}.card")]
+
+
+def circuits() -> list[type["ChipCircuit[Any]"]]:
+    """A chip may do without this part."""
+    chips = (chip for chip in FOLDERS if find_spec(f"{__name__}.{chip}.circuit"))
+    return [_part(chip, "circuit").CIRCUIT for chip in chips]
 
 
 def cli_commands() -> list[Callable[..., None]]:

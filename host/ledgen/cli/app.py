@@ -14,6 +14,7 @@ from . import (
     bitstream,
     boards,
     check,
+    circuit,
     demo,
     instruments,
     margin,
@@ -53,6 +54,7 @@ app.command()(bitstream.build)
 app.command()(bitstream.flash)
 app.command()(boards.boards)
 app.command()(boards.pins)
+app.command()(circuit.circuit)
 app.command()(rig_state.doctor)
 app.command()(selftest.selftest)
 app.command()(rig_state.status)

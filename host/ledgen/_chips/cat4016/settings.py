@@ -14,7 +14,7 @@ from ledgen_gateware.spec.ranges import number, whole
 from .part import DEFAULT_PART, Part, load_part
 
 CHAIN_BITS = cat4016.MAX_CHIPS * cat4016.CHANNELS
-_OPEN_OHMS = 1e6
+LED_OHMS = 1, 100_000
 _ANY_PART = DefaultText(DEFAULT_PART)
 _TYPICAL_RSET = DefaultInt(cat4016.TYPICAL_RSET)
 _ANY_CLOCK = DefaultInt(cat4016.MAX_CLOCK_HZ)
@@ -73,7 +73,7 @@ class CAT4016Settings(ChipSettings):
         check_one_of("cat4016.over_budget", self.over_budget, "refuse", "dim")
         self._check_if_given("led_supply", *LOW_VOLTAGE, "V")
         self._check_if_given("led_vf", *LOW_VOLTAGE, "V")
-        self._check_if_given("led_ohms", 1, 100_000, "ohms")
+        self._check_if_given("led_ohms", *LED_OHMS, "ohms")
         if self.budget_ma is not None and self.milliamps is None:
             raise ValueError(
                 f"cat4016.budget_ma needs the {self.datasheet.name}'s current: "
@@ -130,11 +130,7 @@ class CAT4016Settings(ChipSettings):
                 f"the {self.datasheet.name} takes no cat4016.rset: "
                 "give the resistor in series with each LED as led_ohms"
             )
-        least = 1000 * outputs.rset_volts / outputs.max_current
-        most = (
-            1000 * outputs.rset_volts / outputs.min_current if outputs.min_current else _OPEN_OHMS
-        )
-        number("cat4016.rset", self.rset, least, most, "ohms")
+        number("cat4016.rset", self.rset, *outputs.rset_range, "ohms")
 
 
 SETTINGS = CAT4016Settings

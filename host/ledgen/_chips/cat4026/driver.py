@@ -17,7 +17,7 @@ from ledgen_gateware.spec.pages import Page
 from ledgen_gateware.spec.ranges import number, whole
 from ledgen_gateware.spec.timeline import MAX_SECONDS
 
-from .settings import CAT4026Settings
+from .settings import RSET_VOLTS, CAT4026Settings
 from .state import (
     NO_LOCK,
     Cat4026State,
@@ -244,13 +244,16 @@ class Cat4026(Driver):
         status = self._status()
         period = status["cat4026_period"]
         held = pattern_status(self._channel).held
+        analog = None if "cat4026_anlg" in held else self._analog_level(status["cat4026_analog"])
+        rset = self._settings.rset
         return Cat4026State(
             duty=None if "cat4026_pwm" in held else min(status["cat4026_high"] / period, 1.0),
             frequency=CLOCK_HZ / period,
-            analog=None if "cat4026_anlg" in held else self._analog_level(status["cat4026_analog"]),
+            analog=analog,
             ramping=bool(status["cat4026_ramping"]),
             faults=_faults(status),
             lock=self._lock(),
+            milliamps=1000 * RSET_VOLTS / rset * analog if rset and analog is not None else None,
         )
 
     @call

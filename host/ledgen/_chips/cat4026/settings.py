@@ -12,6 +12,8 @@ from ledgen_gateware.spec.ranges import number
 
 _ANY_FREQUENCY = DefaultInt(cat4026.DEFAULT_HZ)
 """Where the rig names none, the one that the board already has stays."""
+RSET_VOLTS = 1.0
+"""Across `rset`, at full scale."""
 RSET_OHMS = 1, 1000
 """The datasheet sets no range, since the current flows outside the chip. This is 1 A to 1 mA."""
 

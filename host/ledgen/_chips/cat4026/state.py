@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ledgen._common.chip_settings import settings_of
+from ledgen._common.units import format_current
 from ledgen._common.values import Edge, is_default
 from ledgen._control.choices import RigView
 from ledgen._control.mirror import Mirror, Pages
@@ -189,6 +190,8 @@ class Cat4026State:
         ramping: A ramp is moving the duty.
         faults: The flags, and whether a response is overriding `duty` or `analog`.
         lock: How the PWM is locked to the trigger, or `None`.
+        milliamps: Each string's current while PWM is high, at `analog`. It is `None` unless the
+            rig gives `rset`.
     """
 
     duty: float | None
@@ -197,6 +200,7 @@ class Cat4026State:
     ramping: bool
     faults: Faults
     lock: Lock | None = None
+    milliamps: float | None = None
 
     def __str__(self) -> str:
         pwm = f"{100 * self.duty:.4g} % at {self.frequency:.5g} Hz" if self.duty else "off"
@@ -205,4 +209,6 @@ class Cat4026State:
         if self.duty is None:
             pwm = "PWM held by a pattern"
         analog = "held by a pattern" if self.analog is None else f"{100 * self.analog:.3g} %"
+        if self.milliamps is not None:
+            analog += f", for {format_current(self.milliamps)} a string"
         return f"{pwm}{ramping}{lock}; ANLG {analog}; {self.faults}"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 PIN_ROLES = ("clk", "sin", "latch", "blank", "sout")
 """The names that the rig file, the board and JSON have for the pins of every part."""
+_OPEN_OHMS = 1e6
 
 
 class Timing(NamedTuple):
@@ -67,6 +68,15 @@ class Outputs(NamedTuple):
         """They feed the LEDs from the chip's own supply. Any others sink from the LEDs' supply."""
         return self.rset_volts is None and self.max_volts is None
 
+    @property
+    def rset_range(self) -> tuple[float, float]:
+        """The least and the most ohms, of a part that has `rset_volts`."""
+        assert self.rset_volts
+        assert self.max_current
+        millivolts = 1000 * self.rset_volts
+        most = millivolts / self.min_current if self.min_current else _OPEN_OHMS
+        return millivolts / self.max_current, most
+
 
 class Heat(NamedTuple):
     """The [heat] table."""
@@ -74,6 +84,8 @@ class Heat(NamedTuple):
     theta_ja: tuple[float, ...] = ()
     """In °C/W, from the best package's to the worst's."""
     max_junction: float | None = None
+    ambient: tuple[float, ...] = ()
+    """The coldest and the hottest air, in °C."""
 
 
 class Part(NamedTuple):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ledgen._common.quantity import (
+    CELSIUS,
     COUNT,
     FRACTION,
     HERTZ,
@@ -55,9 +56,9 @@ _FIGURES: dict[str, dict[str, _Kind]] = {
     | dict.fromkeys(("rset_volts", "max_volts", "headroom"), _VOLTS)
     | dict.fromkeys(("tolerance", "matching"), _SHARE)
     | {"typical_rset": _Kind(OHMS, 1, 1e6, "ohms")},
-    "heat": dict.fromkeys(Heat._fields, _HEAT),
+    "heat": dict.fromkeys(Heat._fields, _HEAT) | {"ambient": _Kind(CELSIUS, -100, 200, "°C")},
 }
-_LISTS = ("headroom", "headroom_at", "theta_ja")
+_LISTS = ("headroom", "headroom_at", "theta_ja", "ambient")
 """These may have any number of figures, whatever the `columns`."""
 _CITABLE = (*_FIGURES, *(key for keys in _FIGURES.values() for key in keys), "supply")
 
@@ -232,6 +233,8 @@ def _figures(values: _Values, columns: int) -> dict[str, tuple[float, ...]]:
         pairs = zip(figures.get(lower, ()), figures.get(upper, ()), strict=False)
         if any(low > high for low, high in pairs):
             raise ValueError(f"{lower} is above {upper}")
+    if len(figures.get("heat.ambient", [None, None])) != 2:
+        raise ValueError("heat.ambient must be the lowest and the highest, such as [-40, 85]")
     currents = len(figures.get("outputs.headroom_at", [None]))
     if len(figures.get("outputs.headroom", [None])) != currents:
         raise ValueError("outputs.headroom must have a figure for each of outputs.headroom_at")

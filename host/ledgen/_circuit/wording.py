@@ -1,0 +1,44 @@
+"""The review's numbers and sentences, which the terminal, the doctor and the panel share."""
+
+import json
+from collections.abc import Iterable
+
+from .figure import DECIMALS, Cure, Figure
+
+_SIGNS = {"<=": "≤", ">=": "≥"}
+
+
+def amount(value: float, unit: str) -> str:
+    """To three figures, which is all that an E96 value or a datasheet has."""
+    if unit == "Ω" and value >= 1000:
+        value, unit = (value / 1e6, "MΩ") if value >= 1e6 else (value / 1e3, "kΩ")
+    return f"{float(f'{round(value, DECIMALS):.3g}'):.10g} {unit}"
+
+
+def cells(figure: Figure) -> tuple[str, str, str]:
+    """Its value, limit and margin. One that it lacks is empty."""
+    numbers = figure.value, figure.limit, figure.margin
+    value, limit, margin = ("" if each is None else amount(each, figure.unit) for each in numbers)
+    if figure.relation:
+        limit = f"{_SIGNS.get(figure.relation, figure.relation)} {limit}"
+    return value, limit, margin
+
+
+def advice(figure: Figure) -> str:
+    """What to do about a figure that fails or was not checked. For any other it is empty."""
+    if figure.missing:
+        return request([figure])
+    return ", or ".join(f"{cure.text} ({setting(cure)})" for cure in figure.cures)
+
+
+def setting(cure: Cure) -> str:
+    """The line of the rig file. For these values, JSON and TOML are written alike."""
+    return f"{cure.key} = {json.dumps(cure.value)}"
+
+
+def request(figures: Iterable[Figure]) -> str:
+    """Asks for every key that one chip's figures lack."""
+    chips = {key: figure.chip for figure in figures for key in figure.missing}
+    *others, last = chips
+    keys = f"{', '.join(others)} and {last}" if others else last
+    return f"give {keys} under [{chips[last]}] in the rig file"
