@@ -66,7 +66,7 @@ def resistor(
 
 
 def _circuits(rig: Rig) -> list[ChipCircuit[Any]]:
-    return [kind(getattr(rig, kind.chip), rig.ambient) for kind in _chips.circuits()]
+    return [kind.in_rig(rig) for kind in _chips.circuits()]
 
 
 def _circuit_called(name: str, rig: Rig) -> ChipCircuit[Any]:

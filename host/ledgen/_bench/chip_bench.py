@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import ClassVar
+from typing import Any, ClassVar
 
+from ledgen._circuit.chip_circuit import ChipCircuit
 from ledgen._common.chip_settings import chip_title
 from ledgen._control.channel import BoardChannel
 from ledgen._control.steps import chip_name
@@ -57,6 +58,7 @@ class ChipBench:
     feature: ClassVar[Feature]
     exercise: ClassVar[type[Exercise] | None] = None
     """A chip whose pins the board cannot record has none."""
+    circuit: ClassVar[type[ChipCircuit[Any]] | None] = None
 
     def diagnose(self, channel: BoardChannel) -> Iterator[Finding]:
         """Check its wiring, without lighting it."""

@@ -14,6 +14,7 @@ from ledgen_gateware.spec.link import Action
 from ledgen_gateware.spec.pages import Page
 
 from .chip_bench import ChipBench
+from .circuit_check import check_circuit
 from .finding import Diagnosis, Finding, failed, passed, unchecked
 
 
@@ -41,6 +42,7 @@ def diagnose_chips(
             continue
         (chip,) = connection.chips_in(bench.feature)
         subject = chip_title(channel.rig, chip.name).lower()
+        yield from ((subject, finding) for finding in check_circuit(channel, bench))
         if player := players.get(chip.feature):
             yield subject, unchecked(f"a {player} is playing on it: run `ledgen off` first")
             continue

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from ledgen._common.chip_settings import ChipSettings
 from ledgen._common.pin_voltages import PinVoltages
@@ -35,6 +35,10 @@ class ChipCircuit(Generic[_Settings]):
     def __init__(self, settings: _Settings, ambient: float) -> None:
         self.settings = settings
         self.ambient = ambient
+
+    @classmethod
+    def in_rig(cls, rig: Any) -> Self:
+        return cls(getattr(rig, cls.chip), rig.ambient)
 
     def figures(self) -> Iterator[Figure]:
         raise NotImplementedError

@@ -1,5 +1,6 @@
 """The E96 series, and the choice of the resistor that sets a chip's current."""
 
+from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
 from ledgen_gateware.spec.ranges import number
@@ -32,6 +33,6 @@ class CurrentResistor(NamedTuple):
         values = e96(*self.ohms)
         least, most = self.milliamps(values[-1]), self.milliamps(self.ohms[0])
         # The least is rounded up, so that the number in the message is one that works.
-        least = float(f"{least:.3g}" if float(f"{least:.3g}") >= least else f"{least * 1.005:.3g}")
+        least = float(Context(3, ROUND_CEILING).create_decimal(str(least)))
         number(f"the {part}'s current", milliamps, least, float(f"{most:.4g}"), "mA")
         return next(ohms for ohms in values if self.milliamps(ohms) <= milliamps)

@@ -1,16 +1,20 @@
 """Reviews each chip's circuit, and finds the cures by trying them."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from .chip_circuit import ChipCircuit
 from .figure import Allowed, Cure, Figure, FigureVerdict
+from .remedies import Remedy
 from .wording import amount
 
 if TYPE_CHECKING:
     from rich.text import Text
+
+_PROBES = 3
+"""So many of a remedy's values, and its last, show which figures it has any bearing on."""
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,11 @@ class Review:
 def review_chip(circuit: ChipCircuit[Any]) -> list[Figure]:
     """Its figures, of which each that fails has its cures."""
     figures = list(circuit.figures())
-    failing = _named(figures, FigureVerdict.FAIL)
-    if not failing:
+    failures = [figure for figure in figures if figure.verdict is FigureVerdict.FAIL]
+    if not failures:
         return figures
-    trials = [list(_try_each(circuit, remedy)) for remedy in circuit.remedies()]
+    failing = {figure.name for figure in failures}
+    trials = [_try_in_turn(circuit, failures, remedy) for remedy in circuit.remedies()]
     return [
         replace(figure, cures=_cures(figure.name, failing, trials))
         if figure.name in failing
@@ -84,18 +89,32 @@ class _Trial:
     failing: set[str]
 
 
-def _try_each(circuit: ChipCircuit[Any], cures: Iterable[Cure]) -> Iterator[_Trial]:
-    for cure in cures:
-        try:
-            figures = list(_changed(circuit, cure.key, cure.value).figures())
-        except ValueError:
-            continue  # the rig file would refuse it
-        trial = _Trial(
-            cure, _named(figures, FigureVerdict.PASS), _named(figures, FigureVerdict.FAIL)
-        )
-        yield trial
-        if not trial.failing:
-            return
+def _try_in_turn(circuit: ChipCircuit[Any], failures: list[Figure], remedy: Remedy) -> list[_Trial]:
+    """Stops at the first value that cures all that the remedy can move, and breaks nothing."""
+    probes = [*remedy[:: len(remedy) // _PROBES + 1], *remedy[-1:]]
+    margins = {(each.name, each.margin) for cure in probes for each in _figures_with(circuit, cure)}
+    failing = {figure.name for figure in failures}
+    moved = {
+        name for name, _ in margins - {(each.name, each.margin) for each in failures}
+    } & failing
+
+    trials = []
+    for cure in remedy if moved else ():
+        figures = _figures_with(circuit, cure)
+        passing = _named(figures, FigureVerdict.PASS)
+        trials.append(_Trial(cure, passing, _named(figures, FigureVerdict.FAIL)))
+        if moved <= passing and trials[-1].failing <= failing:
+            break
+    return trials
+
+
+def _figures_with(circuit: ChipCircuit[Any], cure: Cure) -> list[Figure]:
+    """There are none if the rig file would refuse the change."""
+    try:
+        changed = _changed(circuit, cure.key, cure.value)
+    except ValueError:
+        return []
+    return list(changed.figures())
 
 
 def _cures(name: str, failing: set[str], trials: list[list[_Trial]]) -> tuple[Cure, ...]:

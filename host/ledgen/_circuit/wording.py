@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from .figure import DECIMALS, Cure, Figure
 
 _SIGNS = {"<=": "≤", ">=": "≥"}
+_WORDS = {"<=": "at most", ">=": "at least", "<": "under", ">": "over"}
 
 
 def amount(value: float, unit: str) -> str:
@@ -22,6 +23,12 @@ def cells(figure: Figure) -> tuple[str, str, str]:
     if figure.relation:
         limit = f"{_SIGNS.get(figure.relation, figure.relation)} {limit}"
     return value, limit, margin
+
+
+def breach(figure: Figure) -> str:
+    """How a figure that fails breaks its limit."""
+    value, limit = (amount(each or 0, figure.unit) for each in (figure.value, figure.limit))
+    return f"{figure.name} is {value}, and must be {_WORDS[str(figure.relation)]} {limit}"
 
 
 def advice(figure: Figure) -> str:

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import zip_longest
 
+from ledgen._common.chip_settings import chip_title
 from ledgen._common.units import format_count
+from ledgen._control.steps import chip_name
 from ledgen._instruments.capture.pads import busy_pins
 from ledgen._instruments.capture.recording import Recording
 from ledgen._instruments.connection import Connection
@@ -21,6 +23,7 @@ from ledgen_gateware.spec.pins import pins_of
 from ledgen_platforms.interrupts import ctrl_c_deferred, termination_as_ctrl_c
 
 from ..chip_bench import ChipBench, Exercise
+from ..circuit_check import check_circuit
 from ..doctor import diagnose_board, diagnose_chips
 from ..finding import Diagnosis, Finding, Grade, failed, passed, unchecked
 from .report import Evidence
@@ -47,7 +50,13 @@ class SelfTest:
         chips = chips or (CHIPS & connection.identity.features)
         connection.channel.require(Feature.CAPTURE | chips)
         self._benches = {bench.feature: bench for bench in benches if bench.feature in chips}
-        kinds = [bench.exercise for bench in self._benches.values()]
+        # Even the search for shorts lights a chip for a moment, so these take no part in it.
+        self._unsafe = [
+            bench
+            for bench in self._benches.values()
+            if any(grade is Grade.FAILED for grade, _ in check_circuit(connection.channel, bench))
+        ]
+        kinds = [bench.exercise for bench in self._benches.values() if bench not in self._unsafe]
         self.exercises = [kind(connection.channel) for kind in kinds if kind]
         self.evidence = Evidence(connection)
 
@@ -91,6 +100,10 @@ class SelfTest:
 
     def _checks(self, exercises: list[Exercise]) -> Iterator[tuple[str, Finding]]:
         yield from diagnose_board(self.connection.channel)
+        for bench in self._unsafe:
+            name = chip_title(self.connection.rig, chip_name(bench.feature)).lower()
+            yield from ((name, each) for each in check_circuit(self.connection.channel, bench))
+            yield name, unchecked("it was not lit, because its circuit fails")
         shorts = find_shorts(self.connection, Feature(sum(each.feature for each in exercises)))
         self.evidence.pin_capture = shorts.capture
         yield from (("pins", finding) for finding in shorts.findings)

@@ -10,6 +10,7 @@ from ledgen._common.units import format_current, format_percent
 from ledgen._control.channel import BoardChannel
 from ledgen_gateware.spec.features import Feature
 
+from .circuit import Cat4016Circuit
 from .driver import Cat4016
 from .echo import check_chain
 from .engine_timing import DIMMING_PERIOD, EngineTiming
@@ -58,6 +59,7 @@ class _Cat4016Exercise(Exercise):
 class Cat4016Bench(ChipBench):
     feature = Feature.CAT4016
     exercise = _Cat4016Exercise
+    circuit = Cat4016Circuit
 
     def diagnose(self, channel: BoardChannel) -> Iterator[Finding]:
         return check_chain(channel)

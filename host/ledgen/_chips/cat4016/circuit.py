@@ -180,9 +180,11 @@ class Cat4016Circuit(ChipCircuit[CAT4016Settings]):
 
     def remedies(self) -> Iterator[Remedy]:
         settings = self.settings
-        volts = nearest_first(tenths(*LOW_VOLTAGE), settings.led_supply)
+        lowest, highest = LOW_VOLTAGE
+        volts = tenths(settings.led_vf or lowest, self._outputs.max_volts or highest)
+        volts = nearest_first(volts, settings.led_supply)
         yield remedy("led_supply", volts, "V", "feed the LEDs from {}")
-        ohms = nearest_first(e96(*LED_OHMS), settings.led_ohms or 0)
+        ohms = nearest_first(e96(*self._useful_led_ohms()), settings.led_ohms or 0)
         yield remedy("led_ohms", ohms, "Ω", "put {} in series with each LED")
         if self._outputs.rset_volts and settings.milliamps:
             full = round(self._part.bits * settings.milliamps)
@@ -191,6 +193,13 @@ class Cat4016Circuit(ChipCircuit[CAT4016Settings]):
             yield resistor_remedy(self.resistor(), settings.known_rset)
         yield from super().remedies()
         yield lower_vf_remedy(settings.led_vf)
+
+    def _useful_led_ohms(self) -> tuple[float, float]:
+        """Beside a constant current, a larger one would leave the output no voltage at all."""
+        least, most = LED_OHMS
+        if self._outputs.rset_volts and self.settings.milliamps and self._spare_volts > 0:
+            most = min(most, math.ceil(1000 * self._spare_volts / self.settings.milliamps))
+        return least, most
 
     def alternatives(self) -> dict[str, "Cat4016Circuit"]:
         """Each shipped part in this one's place, and this one by its own name."""

@@ -11,6 +11,7 @@ from ledgen._control.channel import BoardChannel
 from ledgen_gateware.spec import cat4026
 from ledgen_gateware.spec.features import Feature
 
+from .circuit import Cat4026Circuit
 from .driver import Cat4026
 from .settings import CAT4026Settings
 
@@ -67,6 +68,7 @@ class _Cat4026Exercise(Exercise):
 class Cat4026Bench(ChipBench):
     feature = Feature.CAT4026
     exercise = _Cat4026Exercise
+    circuit = Cat4026Circuit
 
     def diagnose(self, channel: BoardChannel) -> Iterator[Finding]:
         return _check_flags(channel)

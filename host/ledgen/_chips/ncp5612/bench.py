@@ -7,6 +7,7 @@ from ledgen._control.channel import BoardChannel
 from ledgen_gateware.spec import ncp5612
 from ledgen_gateware.spec.features import Feature
 
+from .circuit import Ncp5612Circuit
 from .driver import Ncp5612
 from .settings import NCP5612Settings
 
@@ -29,6 +30,7 @@ class _Ncp5612Exercise(Exercise):
 class Ncp5612Bench(ChipBench):
     feature = Feature.NCP5612
     exercise = _Ncp5612Exercise
+    circuit = Ncp5612Circuit
 
 
 BENCH = Ncp5612Bench()

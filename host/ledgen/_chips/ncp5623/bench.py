@@ -14,6 +14,7 @@ from ledgen_gateware.spec import commands, i2c, ncp5623, pages
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.pages import Page
 
+from .circuit import Ncp5623Circuit
 from .driver import Ncp5623
 from .settings import NCP5623Settings
 from .state import BusSetup
@@ -89,6 +90,7 @@ class _Ncp5623Exercise(Exercise):
 class Ncp5623Bench(ChipBench):
     feature = Feature.NCP5623
     exercise = _Ncp5623Exercise
+    circuit = Ncp5623Circuit
 
     def diagnose(self, channel: BoardChannel) -> Iterator[Finding]:
         return _check_bus(channel)

@@ -179,3 +179,16 @@ def test_the_filter_ignores_a_passing_sca(bench):
 
     trace = bench.trace()
     assert 200_000 <= trace.falls("cat4026_pwm")[0] - trace.falls("cat4026_flt_sca_n")[2] <= 210_000
+
+
+def test_the_state_has_milliamps_if_the_rig_gives_rset(bench):
+    backlight = bench.connect("[cat4026]\nrset = 10").cat4026
+    assert backlight.state().milliamps == 100
+    backlight.set_analog(0.25)
+    assert "ANLG 25 %, for 25 mA a string;" in str(backlight.state())
+
+
+def test_the_state_has_no_milliamps_without_rset(bench):
+    state = bench.connect().cat4026.state()
+    assert state.milliamps is None
+    assert "mA" not in str(state)
