@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from ledgen._common.text import printable
+
 
 class Grade(StrEnum):
     PASSED = "ok"
@@ -29,7 +31,7 @@ class Diagnosis(NamedTuple):
     text: str
 
     def __str__(self) -> str:
-        return f"{self.grade:<11} {self.subject:<9} {self.text}"
+        return printable(f"{self.grade:<11} {self.subject:<9} {self.text}")
 
 
 def passed(text: str) -> Finding:

@@ -1,7 +1,8 @@
-"""Finds the encoding of a user's text file."""
+"""Text encodings: that of a user's file, and that of their terminal."""
 
 import codecs
 import re
+import sys
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = {
@@ -12,6 +13,37 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _LATIN_CHARACTER = rb"[\t\n\r\x20-\xff]"
+_SPELLINGS = {
+    "≥": ">=",
+    "≤": "<=",
+    "µ": "u",
+    "Ω": "ohm",
+    "²": "2",
+    "°": "deg",
+    "±": "+/-",
+    "×": "x",
+    "–": "-",
+    "−": "-",
+    "…": "...",
+    "∞": "inf",
+}
+SPELL_OUT = "ledgen.spell_out"
+"""An error handler for any encoding, which writes our signs in ASCII and others as "?"."""
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    signs = error.object[error.start : error.end]
+    return "".join(_SPELLINGS.get(sign, "?") for sign in signs), error.end
+
+
+codecs.register_error(SPELL_OUT, _spell_out)
+
+
+def printable(text: str, encoding: str | None = None) -> str:
+    """Spell out what the encoding lacks. By default it is stdout's, a code page on Windows."""
+    encoding = encoding or getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, SPELL_OUT).decode(encoding)
 
 
 def guess_encoding(head: bytes) -> str:

@@ -3,11 +3,13 @@
 import io
 from collections.abc import Iterator, Mapping, Sequence
 
-from rich.console import Console, Group, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.padding import Padding
+from rich.segment import Segment
 from rich.table import Column, Table
 from rich.text import Text
 
+from ledgen._common.text import printable
 from ledgen._judge.analysis import Analysis
 from ledgen._judge.records import Rule, Verdict
 from ledgen._waveform.capture import Capture, Note
@@ -25,6 +27,14 @@ _MAX_FRAMES = 10
 _NO_WRAPPING = 1000
 
 
+class PrintableGroup(Group):
+    """A group that spells out the signs which its console's encoding lacks."""
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Segment]:
+        for text, style, control in console.render(Group(*self.renderables), options):
+            yield Segment(printable(text, options.encoding), style, control)
+
+
 def summary(name: str, capture: Capture, analyses: Sequence[Analysis]) -> RenderableType:
     parts: list[RenderableType] = [
         Text.assemble((name, "bold"), f": {wording.capture_text(capture)}")
@@ -36,7 +46,7 @@ def summary(name: str, capture: Capture, analyses: Sequence[Analysis]) -> Render
         parts += [Padding(part, (0, 0, 0, 2), expand=False) for part in _chip_parts(analysis)]
     verdict, counts = wording.tally(analyses, overflowed=capture.overflowed)
     parts.append(Text.assemble("\n", (verdict.upper(), STYLES[verdict]), f": {counts}"))
-    return Group(*parts)
+    return PrintableGroup(*parts)
 
 
 def rule_table(rules: Sequence[Rule], titles: Mapping[str, str] | None = None) -> RenderableType:
@@ -57,7 +67,7 @@ def rule_table(rules: Sequence[Rule], titles: Mapping[str, str] | None = None) -
 def as_text(renderable: RenderableType) -> str:
     text = io.StringIO()
     Console(file=text, width=_NO_WRAPPING, color_system=None, force_jupyter=False).print(renderable)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    return printable("\n".join(line.rstrip() for line in text.getvalue().splitlines()))
 
 
 def _chip_parts(analysis: Analysis) -> Iterator[RenderableType]:

@@ -34,6 +34,7 @@ def _skip_needless_work() -> None:
 
 
 def _run() -> None:
+    from ledgen._common.text import SPELL_OUT
     from ledgen.errors import Error
     from ledgen_platforms.errors import ToolError
     from ledgen_platforms.interrupts import termination_as_ctrl_c
@@ -42,7 +43,7 @@ def _run() -> None:
 
     # A legacy code page, as on Windows, has no room for some of our signs.
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+        sys.stdout.reconfigure(errors=SPELL_OUT)
     warnings.formatwarning = lambda message, *_: f"ledgen: warning: {message}\n"
     with termination_as_ctrl_c():
         try:

@@ -110,7 +110,7 @@ def print_result(result: object) -> None:
         console.print(result)
     else:
         # A pipe has no width to wrap at.
-        print(_encodable(str(result), console.encoding))
+        print(result)
 
 
 def parse_mappings(mappings: list[str]) -> dict[str, str]:
@@ -131,10 +131,3 @@ def parse_thresholds(arguments: list[str]) -> dict[str, str]:
         if thresholds.setdefault(pin or "*", volts) != volts:
             raise ValueError(f"--threshold gives {pin or 'every pin'} two values; keep one")
     return thresholds
-
-
-def _encodable(text: str, encoding: str) -> str:
-    """On Windows, redirected output is in a code page that lacks some of our signs."""
-    if not encoding.startswith("utf"):
-        return text.replace("≥", ">=").replace("≤", "<=")
-    return text

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ledgen._common.chip_settings import settings_of
+from ledgen._common.text import printable
 from ledgen._control.choices import RigView
 from ledgen._control.mirror import Mirror, Pages
 from ledgen._control.steps import Step
@@ -68,5 +69,6 @@ class Ncp5612State:
         if not self.pulses:
             return "off"
         if not self.led1_ma:
-            return f"ICON mode, {1000 * self.led2_ma:g} µA on LED2 (pulse count {self.pulses})"
+            current = printable(f"{1000 * self.led2_ma:g} µA")
+            return f"ICON mode, {current} on LED2 (pulse count {self.pulses})"
         return f"{self.led1_ma:.3g} mA on both LEDs ({self.pulses} pulses)"
