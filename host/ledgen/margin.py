@@ -26,6 +26,7 @@ def sweep(
     *,
     values: Iterable[float] | None = None,
     works: Works | None = None,
+    sense: str | None = None,
     repeats: int = 3,
     step: float | None = None,
     progress: Callable[[Point], object] | None = None,
@@ -38,10 +39,12 @@ def sweep(
         board: the board that the chip is wired to.
         rule: one of the checker's rules, or an open question; `ledgen margin --list` has them.
         values: the seconds to try, each rounded to 20 ns. By default the limit is searched for.
+            Without `works`, the datasheet's limit is tried too if the verdict hangs on it.
         works: called once in each trial, while the chip shows the outcome, and returns True or
             False. If it takes an argument, that is the interval in seconds. It must not change
             the chip under test. It is needed unless the chip answers on a pin, and then it
             replaces that answer.
+        sense: in place of `works`, the probe or "trigger" to which a light sensor is wired.
         repeats: the trials at each value, all of which must work.
         step: how closely the search finds the limit, in seconds. Each rule has a default.
         progress: called with each point as soon as it is measured.
@@ -50,8 +53,8 @@ def sweep(
         The datasheet's limit, the measured one and every point, all in seconds.
 
     Raises:
-        ValueError: the rule cannot be swept, an argument is out of range, or `works` is missing
-            or returns something else.
+        ValueError: the rule cannot be swept, an argument is out of range, `works` is missing
+            or returns something else, or the sensor does not follow its LED.
         FeatureError: the bitstream lacks the chip, patterns, or the recorder for an acknowledge.
     """
     return run_sweep(
@@ -59,6 +62,7 @@ def sweep(
         Catalogue(_chips.sweeps(board.rig)).interval_called(rule),
         values=values,
         works=works,
+        sense=sense,
         repeats=repeats,
         step=step,
         progress=progress,

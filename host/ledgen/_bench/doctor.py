@@ -59,7 +59,11 @@ _WAITS = 6
 
 def check_link(channel: BoardChannel) -> Finding:
     line = channel.session.line
-    round_trips = [time for _ in range(_EXCHANGES) if (time := _round_trip(line)) is not None]
+    round_trips = []
+    for _ in range(_EXCHANGES):
+        with channel.lock:
+            if (time := _round_trip(line)) is not None:
+                round_trips.append(time)
     baud = channel.rig.design.baud
     if lost := _EXCHANGES - len(round_trips):
         return failed(

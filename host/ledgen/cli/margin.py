@@ -9,9 +9,9 @@ import typer
 
 import ledgen
 from ledgen import _chips
-from ledgen._common.options import Port, RigFile, check_writable, integer, quantity
+from ledgen._common.options import FittedChips, Port, RigFile, check_writable, integer, quantity
 from ledgen._common.quantity import SECONDS, parse_quantity
-from ledgen_gateware.spec.features import feature_names
+from ledgen_gateware.spec.features import EVERY_CHIP, feature_names
 
 from .check import print_result
 
@@ -20,10 +20,12 @@ if TYPE_CHECKING:
 
     from ledgen._bench.sweep.catalogue import Catalogue
     from ledgen._bench.sweep.interval import Interval
-    from ledgen.margin import Point
+    from ledgen._bench.sweep.survey import Survey
+    from ledgen.margin import Margin, Point
     from ledgen_platforms.virtual import VirtualBoard
 
 _ANSWERS = {"y": True, "yes": True, "n": False, "no": False}
+_WARNING = "with waveforms that are out of spec. LEDs may light."
 
 
 def margin(
@@ -33,6 +35,10 @@ def margin(
     show_list: Annotated[
         bool, typer.Option("--list", help="Say which rules can be swept, and how each is judged.")
     ] = False,
+    every: Annotated[
+        bool, typer.Option("--all", help="Run every sweep that needs no person, as one report.")
+    ] = False,
+    chip: FittedChips = None,
     values: Annotated[
         list[str] | None,
         typer.Option(metavar="TIMES", help="Try just these, as in 1us,600ns. Default: search."),
@@ -44,6 +50,10 @@ def margin(
     ask: Annotated[
         bool, typer.Option("--ask", help="Ask me, even if the chip could answer for itself.")
     ] = False,
+    sense: Annotated[
+        str | None,
+        typer.Option(metavar="PIN", help="Ask a light sensor on this probe or on trigger, not me."),
+    ] = None,
     plant: Annotated[
         float | None, quantity(SECONDS, "TIME", "With --port sim, the virtual chip's true limit.")
     ] = None,
@@ -64,34 +74,80 @@ def margin(
     if show_list:
         _print_list(catalogue)
         return
-    if rule is None:
-        raise ValueError("name the rule to sweep, as in `ledgen margin scl_low`; --list has them")
-    interval = catalogue.interval_called(rule)
+    if every and (rule is not None or values or ask or plant is not None):
+        raise ValueError("--all takes no rule, --values, --ask or --plant: they are for one sweep")
+    if not every and rule is None:
+        raise ValueError(
+            "name the rule to sweep, as in `ledgen margin scl_low`, or give --all; --list has them"
+        )
+    if chip and not every:
+        raise ValueError("--chip is for --all: a rule belongs to one chip already")
+    if ask and sense is not None:
+        raise ValueError("--ask and --sense each say whether a trial has worked: give only one")
+    interval = None if every else catalogue.interval_called(rule)
     times = None if values is None else _read_times(values)
     if html:
         check_writable(html)
 
+    result: Margin | Survey
     with ledgen.connect(port, rig=rig) as board:
         if rig is None:
             connection_of(board).recall_settings()
-        virtual = None if plant is None else _plant(board, interval.name, plant)
-        works = None
-        _say(f"Sweeping {interval.name}, with waveforms that are out of spec. LEDs may light.")
-        if ask or not interval.answers:
-            _say(f"After each trial, say whether this is true: {interval.look_for}.")
-            works = _prompt(interval, virtual)
-        result = sweep(
-            board, rule, values=times, works=works, repeats=repeats, step=step, progress=_progress
-        )
-    _say("All chips are off.\n")
+        if interval is None:
+            result = _survey(board, catalogue, chip, sense=sense, repeats=repeats, step=step)
+            last = result.margins[-1]
+        else:
+            virtual = None if plant is None else _plant(board, interval.name, plant)
+            works = None
+            _say(f"Sweeping {interval.name}, {_WARNING}")
+            if sense is None and (ask or not interval.answers):
+                _say(f"After each trial, say whether this is true: {interval.look_for}.")
+                works = _prompt(interval, virtual)
+            result = last = sweep(
+                board,
+                interval.name,
+                values=times,
+                works=works,
+                sense=sense,
+                repeats=repeats,
+                step=step,
+                progress=_progress,
+            )
+    _say(f"All chips {'were told to go' if last.troubles else 'are'} off.\n")
 
+    if html:
+        result.write_html(html)
     if as_json:
         print(result.to_json(), end="")
     else:
         print_result(result)
-    if html:
-        result.write_html(html)
     raise typer.Exit(not result.ok)
+
+
+def _survey(
+    board: "ledgen.Board",
+    catalogue: "Catalogue",
+    names: list[str] | None,
+    *,
+    sense: str | None,
+    repeats: int,
+    step: float | None,
+) -> "Survey":
+    from ledgen._bench.chip_bench import chips_named
+    from ledgen._bench.sweep.survey import run_survey
+    from ledgen._bench.sweep.wording import conclusion
+    from ledgen.board import connection_of
+
+    chips = chips_named(names) if names else EVERY_CHIP & board.identity.features
+    _say(f"Sweeping every rule that needs no person, {_WARNING}")
+    return run_survey(
+        connection_of(board),
+        [each for each in catalogue.intervals.values() if each.runner.feature in chips],
+        sense=sense,
+        repeats=repeats,
+        step=step,
+        progress=lambda margin: _say(f"{margin.rule:>16}: {conclusion(margin)}"),
+    )
 
 
 def _read_times(given: list[str]) -> list[float]:
@@ -143,6 +199,8 @@ def _print_list(catalogue: "Catalogue") -> None:
 
     for name, interval in catalogue.intervals.items():
         judge = "the chip answers" if interval.answers else f"you see that {interval.look_for}"
+        if interval.is_visible and not interval.answers:
+            judge += f"; or --sense watches {interval.runner.sensed_led}"
         print(f"{name:<16} {interval.limit.description}: {judge}")
     print("\nThese cannot be swept:")
     for name, reason in {**catalogue.refused, "edges, levels": ANALOGUE}.items():

@@ -1,7 +1,7 @@
 """An interval that can be swept, and the runner of its trials."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,6 +9,7 @@ from ledgen._instruments.connection import Connection
 from ledgen._instruments.darken import darken
 from ledgen._instruments.pattern.playback import play_pattern
 from ledgen._judge.limits import Limit
+from ledgen.errors import ChipError
 from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.features import Feature
 from ledgen_platforms.interrupts import ctrl_c_deferred
@@ -41,6 +42,12 @@ class Interval:
     """The datasheet gives `limit` only as a typical value."""
     remark: str = ""
     """What is needed to read the result rightly."""
+    rise: int = 0
+    """The most by which a pull-up's rise shortens it at the chip."""
+    is_visible: bool = True
+    """The runner's `sensed_led` shows whether the trial has worked."""
+    looks_failed: Stimulus | None = None
+    """With ample timing, it lights what a failed trial does. `None` stands for darkness."""
 
     @property
     def name(self) -> str:
@@ -51,6 +58,8 @@ class TrialRunner:
     """Runs one interval's trials on a chip. With `by_answer`, nobody is watching its LEDs."""
 
     feature: ClassVar[Feature]
+    sensed_led: ClassVar[str]
+    """The one that a light sensor must see, and no other."""
     answer_needs: ClassVar[Feature] = Feature(0)
 
     def __init__(self, connection: Connection, interval: Interval, *, by_answer: bool) -> None:
@@ -59,9 +68,13 @@ class TrialRunner:
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
-        """The whole board is dark before the block, and after it however it ends."""
+        """The whole board is dark before the block, and after it however it ends.
+
+        Leaving it raises `ChipError` if a chip may still be lit.
+        """
         try:
-            darken(self.connection)
+            with suppress(ChipError):  # it is raised at the end, if the chip stays out of reach
+                darken(self.connection)
             yield
         finally:
             with ctrl_c_deferred():

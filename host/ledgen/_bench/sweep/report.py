@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from ledgen._judge.records import Verdict
 from ledgen._report.markup import Markup, tag
 from ledgen._report.page import badge, header, page, scrolling, table
 from ledgen._report.plot import CHARACTER_WIDTH, Canvas
@@ -21,8 +20,7 @@ _MOST_RATIO_FOR_FINE_TICKS = 40
 
 
 def render_report(margin: SweepResult) -> str:
-    name, figures = f"{margin.part or margin.chip.upper()} {margin.rule}", wording.figures(margin)
-    tone = Verdict.PASS if margin.ok else Verdict.FAIL
+    name, figures = wording.title(margin), wording.figures(margin)
     summary = f"datasheet {figures['Datasheet']}"
     if margin.margin is not None:
         summary += f", margin {figures['Margin']}"
@@ -32,7 +30,7 @@ def render_report(margin: SweepResult) -> str:
         f"{margin.description}, {wording.how_judged(margin)}",
         outcome=figures["Measured"],
         summary=summary,
-        tone=tone,
+        tone=wording.tone(margin),
     )
     return page(
         f"{name}: {figures['Measured']}",
@@ -41,22 +39,23 @@ def render_report(margin: SweepResult) -> str:
     )
 
 
-def section(margin: SweepResult, caption: str) -> Markup:
+def section(margin: SweepResult, caption: str, *, is_one_of_many: bool = False) -> Markup:
     rows = []
     for point in margin.points:
         value, worked, verdict, others = wording.row(point)
         rows.append((value, worked, badge(wording.TONES[verdict], verdict), others))
     figures = wording.figures(margin)
+    title = wording.title(margin) if is_one_of_many else "Margin"
     return tag(
         "section",
-        tag("h2", "Margin", tag("span", wording.conclusion(margin), class_="quiet")),
+        tag("h2", title, tag("span", wording.conclusion(margin), class_="quiet")),
         tag("h3", caption),
         scrolling(_plot(margin)),
         table(list(figures), [[tag("strong", text) for text in figures.values()]]),
         *(tag("p", remark, class_="remark") for remark in wording.remarks(margin)),
         tag("h3", "Each value"),
         scrolling(table(wording.COLUMNS, rows)),
-        id="margin",
+        id=margin.rule if is_one_of_many else "margin",
     )
 
 
@@ -117,8 +116,7 @@ def _plot(margin: SweepResult) -> Markup:
             plot.text(plot.left, plot.y + 14, "Hatched values are outside the datasheet", "tick")
         plot.marker(stated, 14, f"datasheet {figures['Datasheet']}", "limit")
     if margin.limit is not None:
-        style = Verdict.PASS if margin.ok else Verdict.FAIL
-        plot.marker(margin.limit, 32, f"measured {figures['Measured']}", style)
+        plot.marker(margin.limit, 32, f"measured {figures['Measured']}", wording.tone(margin))
     plot.curve(margin.points)
     plot.y += 16
     return plot.svg(wording.conclusion(margin))

@@ -1,13 +1,18 @@
 """The points that a sweep measured, and what follows from them. Times are in seconds."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import takewhile
 from typing import Literal
 
-from ledgen._judge.records import Relation
+from ledgen._judge.records import Relation, Verdict
+from ledgen_gateware.spec.clock import CLOCK_HZ
 
 _PICOSECOND_DIGITS = 12
+_GRID = 1 / CLOCK_HZ
+_SHARP_SHARE = 0.02
+"""A limit is one figure, and no range, if the gap after it is this small. Default steps are."""
 
 
 class Outcome(StrEnum):
@@ -58,11 +63,13 @@ class SweepResult:
     relation: Relation
     datasheet: float | None
     points: tuple[Point, ...] = field(repr=False)
-    judged_by: Literal["chip", "works"]
+    judged_by: Literal["chip", "works", "sensor"]
     virtual: bool
     remark: str = field(repr=False)
     is_typical: bool = False
     part: str = ""
+    rise: float = 0.0
+    troubles: tuple[str, ...] = ()
 
     @property
     def outcome(self) -> Outcome:
@@ -84,26 +91,74 @@ class SweepResult:
 
     @property
     def margin(self) -> float | None:
-        """By how many seconds `limit` lies past the datasheet's. Negative is falling short."""
-        return None if self.limit is None else self._past_datasheet(self.limit)
+        """By how many seconds `limit` lies past the datasheet's. The true margin is no smaller.
+
+        Negative is falling short, which is given only if the trials have found it closely.
+        """
+        if self.limit is None or self.datasheet is None:
+            return None
+        past = self._past_datasheet(self.limit)
+        return past if past > -_GRID or (is_sharp(self) and not self.rise) else None
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """Whether the trials show that the chip meets its datasheet: pass, fail or unresolved.
+
+        It is `None` where the datasheet promises nothing.
+        """
+        if self.datasheet is None or self.is_typical:
+            return None
+        if self._works_at_datasheet(spare=0):
+            return Verdict.PASS
+        was_reached = bool(self._reliable) or not self.troubles
+        if was_reached and self.fails_at and self._is_allowed(self.fails_at, spare=self.rise):
+            return Verdict.FAIL
+        return Verdict.UNRESOLVED
 
     @property
     def ok(self) -> bool:
-        """False if any trial failed at a value that the datasheet allows, or all of them did."""
-        if self.fails_at is None:
+        """False if there are `troubles`, or a failure that the datasheet is not shown to excuse."""
+        if self.troubles or not self._reliable:
+            return False
+        if self.fails_at is None or self.verdict is None:
             return True
-        past = self._past_datasheet(self.fails_at)
-        if past is None or self.is_typical:
-            return bool(self._reliable)
-        is_allowed = past < 0 if self.relation == "<" else past <= 0
-        return bool(self._reliable) and not is_allowed
+        return self._works_at_datasheet(spare=self.rise)
 
     @property
     def _reliable(self) -> list[Point]:
         return list(takewhile(lambda point: point.is_reliable, self.points))
 
-    def _past_datasheet(self, value: float) -> float | None:
-        if self.datasheet is None:
-            return None
+    def _past_datasheet(self, value: float) -> float:
+        assert self.datasheet is not None
         past = self.datasheet - value if self.relation == ">=" else value - self.datasheet
         return round(past, _PICOSECOND_DIGITS)
+
+    def _is_allowed(self, value: float, *, spare: float) -> bool:
+        """Whether the datasheet allows it with so many seconds to spare."""
+        past = self._past_datasheet(value)
+        return past < -spare if self.relation == "<" else past <= -spare
+
+    def _works_at_datasheet(self, *, spare: float) -> bool:
+        """Whether it works at the last value on the grid that `_is_allowed`, or further."""
+        if not self._reliable:
+            return False
+        harsher = self._reliable[-1].value + (-_GRID if self.relation == ">=" else _GRID)
+        return not self._is_allowed(harsher, spare=spare)
+
+
+def is_sharp(result: SweepResult) -> bool:
+    """Whether the first failure lies so close to `limit` that one figure can stand for both."""
+    if result.limit is None or result.fails_at is None:
+        return False
+    gap = round(abs(result.limit - result.fails_at), _PICOSECOND_DIGITS)
+    return gap <= max(_GRID, _SHARP_SHARE * (result.datasheet or result.limit))
+
+
+def margin_range(result: SweepResult) -> tuple[float, float] | None:
+    """The least and the most margin in seconds that the trials leave possible."""
+    if result.datasheet is None or not result._reliable:
+        return None
+    least = result._past_datasheet(result._reliable[-1].value)
+    if result.fails_at is None:
+        return least, math.inf
+    return least, result._past_datasheet(result.fails_at) + result.rise

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
 
 import numpy as np
 
@@ -9,18 +10,18 @@ from ledgen._common.chip_settings import chip_title
 from ledgen._common.units import SECOND
 from ledgen._control.steps import chip_name
 from ledgen._instruments.connection import Connection
-from ledgen._judge.records import Verdict
 from ledgen.errors import ChipError
 from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.ranges import number, whole
 from ledgen_platforms.interrupts import termination_as_ctrl_c
 
-from .interval import Interval, TrialRunner
+from .interval import Interval
 from .margin import Margin
 from .result import Point
-from .search import safest_first, search
-from .stimulus import Stimulus
+from .search import safest_first, search, settle
+from .sensor import BlindSensorError, Sensor
+from .trials import ChipLostError, Judge, Trials
 
 Works = Callable[[], object] | Callable[[float], object]
 
@@ -33,13 +34,18 @@ def run_sweep(
     connection: Connection,
     interval: Interval,
     *,
-    values: Iterable[float] | None,
-    works: Works | None,
+    values: Iterable[float] | None = None,
+    works: Works | None = None,
+    sense: str | None = None,
     repeats: int,
-    step: float | None,
-    progress: Callable[[Point], object] | None,
+    step: float | None = None,
+    progress: Callable[[Point], object] | None = None,
+    checkpoint: Callable[[], object] = lambda: None,
 ) -> Margin:
-    """Check the arguments of `ledgen.margin.sweep`, and then run it."""
+    """Check the arguments of `ledgen.margin.sweep`, and then run it.
+
+    `checkpoint` is called before each trial, and stops the sweep by raising.
+    """
     repeats = whole("repeats", repeats, 1, _MOST_REPEATS)
     if values is not None and step is not None:
         raise ValueError("step is for a search, and values takes the place of one: give only one")
@@ -47,34 +53,37 @@ def run_sweep(
     resolution = interval.step
     if step is not None:
         resolution = round(number("step", step, 1 / CLOCK_HZ, 1, "s") * CLOCK_HZ)
-    judge = _judge_of(interval, works)
+    judge = None if sense is not None else _judge_of(interval, works)
+    sensor = None if sense is None else _sensor_for(connection, interval, sense, works)
     if not (progress is None or callable(progress)):
         raise ValueError(f"progress must be a function that takes a point, not {progress!r}")
 
-    runner = interval.runner(connection, interval, by_answer=judge is None)
+    runner = interval.runner(connection, interval, by_answer=not (judge or sensor))
     connection.channel.require(Feature.PATTERN | runner.feature)
     if runner.by_answer:
         connection.channel.require(runner.answer_needs)
 
-    def measure(cycles: int) -> Point:
-        seconds, stimulus = cycles / CLOCK_HZ, runner.stimulus(cycles)
-        worked = sum(_trial(runner, stimulus, seconds, judge) for _ in range(repeats))
-        broken = [
-            each.name
-            for each in stimulus.rules(connection.decoders())
-            if each.verdict is Verdict.FAIL
-        ]
-        others = tuple(name for name in broken if name != interval.name)
-        point = Point(seconds, repeats, worked, others)
-        if progress:
-            progress(point)
-        return point
-
-    with termination_as_ctrl_c(), runner.in_use():
-        if chosen is None:
-            points = search(interval, resolution, measure)
-        else:
-            points = [measure(cycles) for cycles in chosen]
+    with termination_as_ctrl_c(), ExitStack() as lit:
+        lit.enter_context(runner.in_use())
+        trials = Trials(
+            runner,
+            sensor.calibrate(runner, checkpoint) if sensor else judge,
+            repeats=repeats,
+            is_unattended=works is None,
+            progress=progress,
+            checkpoint=checkpoint,
+        )
+        with suppress(ChipLostError):
+            if chosen is None:
+                search(interval, resolution, trials.measure)
+            else:
+                points = {cycles: trials.measure(cycles) for cycles in chosen}
+                if works is None:  # which may count on being called for `values` alone
+                    settle(interval, points, trials.measure)
+        try:
+            lit.close()
+        except ChipError as error:
+            trials.troubles.append(f"After the sweep, {error}")
 
     limit = interval.limit
     return Margin(
@@ -83,26 +92,23 @@ def run_sweep(
         description=limit.description,
         relation=limit.relation,
         datasheet=limit.time / SECOND if interval.in_datasheet else None,
-        points=tuple(points),
-        judged_by="chip" if runner.by_answer else "works",
+        points=tuple(trials.points[each] for each in safest_first(interval, list(trials.points))),
+        judged_by="chip" if runner.by_answer else "sensor" if sensor else "works",
         virtual=connection.identity.virtual,
         remark=interval.remark,
         is_typical=interval.is_typical,
         part=chip_title(connection.rig, chip_name(runner.feature)),
+        rise=interval.rise / CLOCK_HZ,
+        troubles=tuple(trials.troubles),
     )
 
 
-def _trial(
-    runner: TrialRunner, stimulus: Stimulus, seconds: float, judge: Callable[[float], bool] | None
-) -> bool:
-    try:
-        runner.reset()
-    except ChipError:
-        return False  # it does not even work with ample timing
-    if judge is None:
-        return runner.answers_rightly(stimulus)
-    with runner.playing(stimulus):
-        return judge(seconds)
+def _sensor_for(connection: Connection, interval: Interval, pin: str, works: object) -> Sensor:
+    if works is not None:
+        raise ValueError("works and sense each say whether a trial has worked: give only one")
+    if not interval.is_visible:
+        raise BlindSensorError(f"no light shows how {interval.name} came out: leave out the sensor")
+    return Sensor(connection, pin)
 
 
 def _in_cycles(interval: Interval, values: Iterable[float]) -> list[int]:
@@ -115,9 +121,7 @@ def _in_cycles(interval: Interval, values: Iterable[float]) -> list[int]:
     return safest_first(interval, [round(each * CLOCK_HZ) for each in seconds])
 
 
-def _judge_of(
-    interval: Interval, works: Callable[..., object] | None
-) -> Callable[[float], bool] | None:
+def _judge_of(interval: Interval, works: Callable[..., object] | None) -> Judge | None:
     if works is None:
         if interval.answers:
             return None

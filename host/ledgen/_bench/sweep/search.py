@@ -25,32 +25,40 @@ def search(interval: Interval, step: int, measure: Callable[[int], Point]) -> li
         if not points[value].worked and any(point.worked for point in points.values()):
             break  # a chip is pushed no further than is needed
 
-    tried = list(points)
-    working = list(takewhile(lambda value: points[value].is_reliable, tried))
-    if 0 < len(working) < len(tried):
-        good, bad = working[-1], tried[len(working)]
-        while abs(bad - good) > step:
-            half = max(abs(bad - good) // step // 2, 1) * step
-            middle = good + half if bad > good else good - half
-            points[middle] = measure(middle)
-            if points[middle].is_reliable:
-                good = middle
-            else:
-                bad = middle
+    while (gap := _gap(interval, points)) and abs(gap[0] - gap[1]) > step:
+        middle = round(sum(gap) / 2 / step) * step
+        points[middle] = measure(middle)
+    return settle(interval, points, measure)
+
+
+def settle(
+    interval: Interval, points: dict[int, Point], measure: Callable[[int], Point]
+) -> list[Point]:
+    """Also try each value on which the verdict hangs, if the points leave it open."""
+    for value in (_last_allowed(interval) + interval.rise, _last_allowed(interval)):
+        if (gap := _gap(interval, points)) and min(gap) < value < max(gap):
+            points[value] = measure(value)
     return [points[value] for value in safest_first(interval, list(points))]
 
 
+def _gap(interval: Interval, points: dict[int, Point]) -> tuple[int, int] | None:
+    """The last value up to which all work, and the first that does not."""
+    tried = safest_first(interval, list(points))
+    working = list(takewhile(lambda value: points[value].is_reliable, tried))
+    return (working[-1], tried[len(working)]) if 0 < len(working) < len(tried) else None
+
+
 def _coarse_values(interval: Interval, step: int) -> list[int]:
-    """In equal ratios, with the last value that the datasheet allows among them."""
+    """In equal ratios, with the datasheet's limit among them whatever the step."""
     ends = interval.safe, interval.harsh
     spread = np.geomspace(*ends, _COARSE_POINTS)[1:-1].tolist()
-    values = [round(value / step) * step for value in spread]
-
-    limit, unit = interval.limit, step * CYCLE
-    if limit.relation == ">=":
-        values.append(-(-limit.time // unit) * step)
-    else:
-        longest = limit.time - 1 if limit.relation == "<" else limit.time
-        values.append(longest // unit * step)
+    values = [*(round(value / step) * step for value in spread), _last_allowed(interval)]
     inside = [value for value in values if min(ends) < value < max(ends)]
     return safest_first(interval, [*ends, *inside])
+
+
+def _last_allowed(interval: Interval) -> int:
+    limit = interval.limit
+    if limit.relation == ">=":
+        return -(-limit.time // CYCLE)
+    return (limit.time - 1 if limit.relation == "<" else limit.time) // CYCLE

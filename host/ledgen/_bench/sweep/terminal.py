@@ -1,11 +1,12 @@
 """A sweep's result as text."""
 
-from rich.console import Group, RenderableType
+from rich.console import RenderableType
 from rich.padding import Padding
 from rich.table import Column, Table
 from rich.text import Text
 
-from ledgen._report.terminal import STYLES
+from ledgen._judge.records import Verdict
+from ledgen._report.terminal import STYLES, PrintableGroup
 
 from . import wording
 from .result import SweepResult
@@ -15,7 +16,7 @@ _AROUND = (1, 0, 1, 2)
 
 def summary(margin: SweepResult) -> RenderableType:
     title = Text.assemble(
-        (f"{margin.part or margin.chip.upper()} {margin.rule}", "bold"),
+        (wording.title(margin), "bold"),
         f": {margin.description}, {wording.how_judged(margin)}",
     )
     value, *others = (name.lower() for name in wording.COLUMNS)
@@ -29,10 +30,11 @@ def summary(margin: SweepResult) -> RenderableType:
     for name, text in wording.figures(margin).items():
         figures.add_row(name, text)
     notes = (Text.assemble(("note: ", "cyan"), remark) for remark in wording.remarks(margin))
-    return Group(
+    tone = wording.tone(margin)
+    return PrintableGroup(
         title,
         Padding(points, _AROUND, expand=False),
         figures,
-        Text(wording.conclusion(margin), "" if margin.ok else "bold red"),
+        Text(wording.conclusion(margin), "" if tone is Verdict.PASS else STYLES[tone]),
         *notes,
     )

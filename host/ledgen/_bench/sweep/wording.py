@@ -1,15 +1,22 @@
 """The phrases of a sweep's result, for the terminal and the page alike."""
 
+import math
 from collections.abc import Iterator
 
 from ledgen._common.units import format_time
 from ledgen._judge.records import Verdict
 from ledgen._report.wording import RELATIONS
 
-from .result import Outcome, Point, SweepResult
+from .result import Outcome, Point, SweepResult, is_sharp, margin_range
 
 TONES = {"works": Verdict.PASS, "intermittent": Verdict.UNRESOLVED, "fails": Verdict.FAIL}
 COLUMNS = ("Value", "Worked", "Verdict", "Also broken")
+_JUDGES = {
+    "chip": "the chip's own answer",
+    "works": "watching the chip",
+    "sensor": "a light sensor",
+}
+_SENSOR_REMARK = "A sensor that misses a faint or brief light makes the chip look worse than it is."
 
 
 def value_text(seconds: float) -> str:
@@ -21,9 +28,20 @@ def row(point: Point) -> tuple[str, str, str, str]:
     return value_text(point.value), worked, point.verdict, ", ".join(point.also_broken)
 
 
+def title(margin: SweepResult) -> str:
+    return f"{margin.part or margin.chip.upper()} {margin.rule}"
+
+
 def how_judged(margin: SweepResult) -> str:
-    judge = "the chip's own answer" if margin.judged_by == "chip" else "watching the chip"
-    return f"judged by {judge}" + (", on a virtual board" if margin.virtual else "")
+    where = ", on a virtual board" if margin.virtual else ""
+    return f"judged by {_JUDGES[margin.judged_by]}{where}"
+
+
+def tone(margin: SweepResult) -> Verdict:
+    """The verdict in whose colour the result is shown."""
+    if margin.troubles:
+        return Verdict.FAIL
+    return margin.verdict or (Verdict.PASS if margin.ok else Verdict.FAIL)
 
 
 def figures(margin: SweepResult) -> dict[str, str]:
@@ -33,13 +51,31 @@ def figures(margin: SweepResult) -> dict[str, str]:
     if margin.datasheet is not None:
         time = format_time(margin.datasheet)
         stated = f"{time}, typical" if margin.is_typical else f"{relation} {time}"
-    measured = str(margin.outcome) if margin.limit is None else value_text(margin.limit)
-    spare = "unknown"
-    if margin.margin is not None and margin.datasheet:
-        sign = "+" if margin.margin > 0 else ""
-        share = margin.margin / margin.datasheet
-        spare = f"{sign}{format_time(margin.margin)} ({100 * share:+.0f} %)"
-    return {"Datasheet": stated, "Measured": measured, "Margin": spare}
+    return {"Datasheet": stated, "Measured": _measured(margin), "Margin": _spare(margin)}
+
+
+def _measured(margin: SweepResult) -> str:
+    if margin.limit is None or margin.fails_at is None:
+        return str(margin.outcome)
+    if is_sharp(margin):
+        return value_text(margin.limit)
+    return " to ".join(map(value_text, sorted((margin.limit, margin.fails_at))))
+
+
+def _spare(margin: SweepResult) -> str:
+    if margin.margin is not None and margin.datasheet and is_sharp(margin):
+        return f"{_signed(margin.margin)} ({100 * margin.margin / margin.datasheet:+.0f} %)"
+    possible = margin_range(margin)
+    if possible is None or margin.verdict is Verdict.UNRESOLVED:
+        return "unknown"
+    least, most = possible
+    return (
+        f"{_signed(least)} or more" if math.isinf(most) else f"{_signed(least)} to {_signed(most)}"
+    )
+
+
+def _signed(seconds: float) -> str:
+    return f"{'+' if seconds > 0 else ''}{format_time(seconds)}"
 
 
 def conclusion(margin: SweepResult) -> str:
@@ -49,15 +85,32 @@ def conclusion(margin: SweepResult) -> str:
         way = "down" if margin.relation == ">=" else "up"
         text = f"It works {way} to {value_text(margin.limit)}, "
         text += f"and first fails at {value_text(margin.fails_at)}"
-        return f"{text}." if margin.ok else f"{text}, which the datasheet allows."
+        if margin.verdict is Verdict.FAIL:
+            return f"{text}, which the datasheet allows."
+        return f"{text}. {_doubt(margin)}" if margin.verdict is Verdict.UNRESOLVED else f"{text}."
     if margin.outcome is Outcome.NEVER_FAILS:
+        if margin.verdict is Verdict.UNRESOLVED:
+            return f"It never fails {span}, but that stops short of the datasheet's limit."
         return f"It never fails {span}, so any limit lies further out."
     if margin.outcome is Outcome.ERRATIC:
         return f"It is erratic: it fails even at {safest}, so there is no limit to give."
     return f"It always fails {span}. If that includes legal values, run `ledgen doctor`."
 
 
+def _doubt(margin: SweepResult) -> str:
+    """Why a limit that was found neither passes the chip nor fails it."""
+    assert margin.datasheet is not None
+    assert margin.fails_at is not None
+    if margin.rise and margin.fails_at >= margin.datasheet:
+        return (
+            f"The pull-up's rise may take up to {format_time(margin.rise)} of that, so the chip "
+            "may still meet its datasheet: fit stronger pull-ups, and sweep again."
+        )
+    return "The datasheet's limit lies between, so the chip may or may not meet it: try it too."
+
+
 def remarks(margin: SweepResult) -> Iterator[str]:
+    yield from margin.troubles
     points = margin.points
     if unsteady := [value_text(each.value) for each in points if each.verdict == "intermittent"]:
         yield f"It is intermittent at {', '.join(unsteady)}, which counts as failing."
@@ -67,5 +120,7 @@ def remarks(margin: SweepResult) -> Iterator[str]:
             yield f"It works again at {', '.join(again)}, beyond its first failure."
         if others := points[failing[0]].also_broken:
             yield f"The first failure also breaks {', '.join(others)}, which may be its cause."
+    if failing and margin.judged_by == "sensor":
+        yield _SENSOR_REMARK
     if margin.remark:
         yield margin.remark

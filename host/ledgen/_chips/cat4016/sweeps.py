@@ -121,6 +121,7 @@ def _shift_in(builder: EdgeBuilder, bits: Sequence[str], clock: _Clock) -> None:
 
 class _Cat4016Runner(TrialRunner):
     feature = Feature.CAT4016
+    sensed_led = "the last LED of the nearest chip"
 
     @contextmanager
     def in_use(self) -> Iterator[None]:

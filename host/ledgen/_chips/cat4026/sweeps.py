@@ -7,6 +7,7 @@ from ledgen._bench.sweep.interval import Interval, TrialRunner
 from ledgen._bench.sweep.stimulus import CYCLES_PER_MS, CYCLES_PER_US, EdgeBuilder, Stimulus
 from ledgen._common.units import NS
 from ledgen._judge.limits import Limit
+from ledgen.errors import ChipError
 from ledgen_gateware.spec import cat4026 as spec
 from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.features import Feature
@@ -21,9 +22,19 @@ _AMPLE_PULSE = 100 * CYCLES_PER_US
 
 class _Cat4026Runner(TrialRunner):
     feature = Feature.CAT4026
+    sensed_led = "the backlight"
 
     def reset(self) -> None:
-        Cat4026(self.channel).off()
+        chip = Cat4026(self.channel)
+        chip.off()
+        faults = chip.faults()
+        if faults.switched_off:
+            raise ChipError(
+                f"a fault response holds PWM low ({faults}). "
+                "Mend the cause, then `ledgen cat4026 --clear-faults`."
+            )
+        if faults.oca:
+            chip.shutdown()  # nothing else brings back the strings that it has disabled
 
 
 def _pulses(high: int, period: int) -> Stimulus:
@@ -39,6 +50,7 @@ _low_time = partial(
     draw=lambda low: _pulses(_AMPLE_PULSE, _AMPLE_PULSE + low),
     allowed=range(5 * CYCLES_PER_MS, 1000 * CYCLES_PER_MS + 1),
     step=100 * CYCLES_PER_US,
+    is_visible=False,
     remark="pwm_low_max and pwm_shutdown approach the same threshold from its two sides.",
 )
 

@@ -35,6 +35,7 @@ _ICON_LIT = "LED2 glows faintly, and LED1 is dark"
 
 class _Ncp5612Runner(TrialRunner):
     feature = Feature.NCP5612
+    sensed_led = "LED1"
 
     def reset(self) -> None:
         Ncp5612(self.channel).off()
@@ -53,9 +54,9 @@ def _pulses(builder: EdgeBuilder, count: int, *, low: int = _AMPLE, high: int = 
         builder.set(_CNTL, 1, hold=high if pulse < count else 0)
 
 
-def _frame(low: int = _AMPLE, high: int = _AMPLE) -> Stimulus:
+def _frame(low: int = _AMPLE, high: int = _AMPLE, count: int = _FEWEST_FOR_BOTH) -> Stimulus:
     builder = _woken()
-    _pulses(builder, _FEWEST_FOR_BOTH, low=low, high=high)
+    _pulses(builder, count, low=low, high=high)
     return Stimulus(builder.edges, settling=CYCLES_PER_MS)
 
 
@@ -95,17 +96,21 @@ def _with_off(low: int) -> Stimulus:
     return Stimulus(builder.edges, settling=CYCLES_PER_MS)
 
 
-def _short(limit: Limit, draw: Callable[[int], Stimulus], *, safe: int, least: int) -> Interval:
-    return Interval(limit, _Ncp5612Runner, draw, _BOTH_LIT, safe, least, range(least, _LONG + 1))
-
-
-_long = partial(
-    Interval, runner=_Ncp5612Runner, look_for=_BOTH_LIT, safe=40 * CYCLES_PER_US, step=CYCLES_PER_US
+_lighting_both = partial(
+    Interval, runner=_Ncp5612Runner, look_for=_BOTH_LIT, looks_failed=_frame(count=_MOST_FOR_ICON)
 )
+
+
+def _short(limit: Limit, draw: Callable[[int], Stimulus], *, safe: int, least: int) -> Interval:
+    return _lighting_both(limit, draw=draw, safe=safe, harsh=least, allowed=range(least, _LONG + 1))
+
+
+_long = partial(_lighting_both, safe=40 * CYCLES_PER_US, step=CYCLES_PER_US)
 _between_frames = partial(
     Interval,
     runner=_Ncp5612Runner,
     look_for=_ICON_LIT,
+    looks_failed=_frame(),
     allowed=range(CYCLES_PER_US, 10 * CYCLES_PER_MS + 1),
     step=CYCLES_PER_US,
 )

@@ -4,8 +4,9 @@ Each starts at the lowest current with every PWM at 0, and lights LED3. One garb
 then raise the current or a PWM, but never both.
 """
 
+import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +14,13 @@ import numpy as np
 from ledgen._bench.sweep.catalogue import ChipSweeps
 from ledgen._bench.sweep.interval import Interval, TrialRunner
 from ledgen._bench.sweep.stimulus import CYCLES_PER_US, EdgeBuilder, Stimulus
-from ledgen._common.units import CYCLE
+from ledgen._common.units import CYCLE, NS
 from ledgen._instruments.capture.recording import Recording
 from ledgen._judge import i2c as rules
 from ledgen._judge.limits import Limit
+from ledgen._waveform.signal import LOW
+from ledgen.errors import ChipError
+from ledgen_gateware.spec import i2c
 from ledgen_gateware.spec import ncp5623 as spec
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.ncp5623 import Register
@@ -34,6 +38,14 @@ _NO_CHANGE = spec.command_byte(Register.PWM1, 0)
 _LEAST_LOW, _LEAST_HIGH = rules.LOW_TIME.time // CYCLE, rules.HIGH_TIME.time // CYCLE
 _LEAST_SETUP = rules.DATA_SETUP.time // CYCLE
 
+_RC_AT_LOW, _RC_AT_HIGH = (-math.log(1 - share) for share in i2c.EDGE_SHARES)
+_LONGEST_RISE = math.ceil(i2c.MAX_EDGE_NS * NS * _RC_AT_HIGH / (_RC_AT_HIGH - _RC_AT_LOW) / CYCLE)
+"""From letting a wire go until it reads high, through the weakest pull-up that is legal."""
+_BEGUN_BY_A_RISE = (
+    *(rules.HIGH_TIME, rules.DATA_SETUP),
+    *(rules.RESTART_SETUP, rules.STOP_SETUP, rules.BUS_FREE),
+)
+
 
 @dataclass(frozen=True)
 class _Timing:
@@ -47,10 +59,13 @@ class _Timing:
 
 
 class _Controller:
-    """Draws the bus, and notes what SDA must show at the end of each clock."""
+    """Draws the bus, and notes what SDA must show at the end of each clock.
 
-    def __init__(self, address: int, timing: _Timing) -> None:
-        self._address, self._timing = address, timing
+    A pattern cannot wait for a chip that stretches SCL, so a `pause` follows each acknowledge.
+    """
+
+    def __init__(self, address: int, timing: _Timing, pause: int) -> None:
+        self._address, self._timing, self._pause = address, timing, pause
         self._builder = EdgeBuilder(ncp5623_scl=1, ncp5623_sda=1)
         self._answer: list[tuple[int, int]] = []
 
@@ -60,6 +75,7 @@ class _Controller:
             for bit in reversed(range(8)):
                 self.clock(byte >> bit & 1, seen=byte >> bit & 1)
             self.clock(1, seen=0)
+            self._builder.set(_SCL, 0, hold=self._pause)
 
     def clock(self, level: int, *, seen: int) -> None:
         self._rise(level, hold=self._timing.scl_high)
@@ -117,8 +133,9 @@ def _with_clock(low: int, high: int = _AMPLE) -> _Timing:
 
 
 def _with_period(period: int) -> _Timing:
-    """Low and high share it as their limits do, so both stay legal for as long as they can."""
+    """Low and high stay legal for as long as they can. Spare time goes first to the high's rise."""
     low = period * _LEAST_LOW // (_LEAST_LOW + _LEAST_HIGH)
+    low = min(low, max(_LEAST_LOW, period // 2))
     return _with_clock(low, period - low)
 
 
@@ -134,9 +151,9 @@ _TRIALS: dict[Limit, tuple[Callable[[int], _Timing], Callable[[_Controller], Non
 }
 
 
-def _draw(limit: Limit, cycles: int, address: int = spec.ADDRESSES[0]) -> Stimulus:
+def _draw(limit: Limit, cycles: int, address: int = spec.ADDRESSES[0], pause: int = 0) -> Stimulus:
     timing, traffic = _TRIALS[limit]
-    bus = _Controller(address, timing(cycles))
+    bus = _Controller(address, timing(cycles), pause)
     traffic(bus)
     bus.stop()
     return bus.stimulus()
@@ -144,6 +161,7 @@ def _draw(limit: Limit, cycles: int, address: int = spec.ADDRESSES[0]) -> Stimul
 
 class _Ncp5623Runner(TrialRunner):
     feature = Feature.NCP5623
+    sensed_led = "LED3"
     answer_needs = Feature.CAPTURE
 
     @contextmanager
@@ -154,12 +172,13 @@ class _Ncp5623Runner(TrialRunner):
         choices.set(ChosenBus(chosen.bus._replace(slow=True)))
         try:
             with super().in_use():
+                self._pause = self._pause_needed()
                 yield
         finally:
             choices.set(chosen)
 
     def stimulus(self, cycles: int) -> Stimulus:
-        return _draw(self.interval.limit, cycles, Ncp5623(self.channel).address)
+        return _draw(self.interval.limit, cycles, Ncp5623(self.channel).address, self._pause)
 
     def reset(self) -> None:
         chip = Ncp5623(self.channel)
@@ -167,6 +186,15 @@ class _Ncp5623Runner(TrialRunner):
             chip.off()
             chip.set_pwm(0, 0, 0)
             chip.set_step(1, interrupt=True)
+
+    def _pause_needed(self) -> int:
+        """Twice SCL's longest low in a command from the engine, which does wait for the chip."""
+        if Feature.CAPTURE not in self.channel.identity.features:
+            return 2 * _AMPLE
+        with Recording(self.connection, [_SCL]) as recording, suppress(ChipError):
+            Ncp5623(self.channel).off()
+        falls, rises = recording.waveform.signals[_SCL].pulses(LOW)
+        return 2 * int(np.max(rises - falls, initial=0)) // CYCLE
 
     def answers_rightly(self, stimulus: Stimulus) -> bool:
         with Recording(self.connection, [_SDA]) as recording, self.playing(stimulus):
@@ -190,6 +218,7 @@ def _interval(limit: Limit) -> Interval:
         harsh=least,
         allowed=range(least, _LONGEST + 1),
         answers=True,
+        rise=_LONGEST_RISE if limit in _BEGUN_BY_A_RISE else 0,
         remark="The times are those at which the board pulls a wire low or lets it go. "
         "A slow pull-up makes every rise later at the chip.",
     )

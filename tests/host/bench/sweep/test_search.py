@@ -15,9 +15,9 @@ def swept(name, worked, step=1):
     interval = INTERVALS[name]
     points = search(interval, step, lambda cycles: Point(cycles / 50e6, 4, worked(cycles)))
     limit = interval.limit
-    return Margin(
-        "chip", name, "It", limit.relation, limit.time / 1e12, tuple(points), "chip", False, ""
-    )
+    stated = limit.relation, limit.time / 1e12
+    rise = interval.rise / 50e6
+    return Margin("chip", name, "It", *stated, tuple(points), "chip", False, "", rise=rise)
 
 
 def test_any_shortest_time_is_found_to_one_step_in_few_points():
@@ -84,3 +84,42 @@ def test_an_intermittent_point_counts_as_failing_and_is_named(tmp_path):
     assert page.count("<circle") == len(result.points)
     assert "measured 440 ns" in page
     assert "datasheet ≥ 1.3 µs" in page
+
+
+@pytest.mark.parametrize("name", ["scl_low", "scl_high", "cntl_high_max", "pwm_low_max"])
+@pytest.mark.parametrize("step", [1, 25, 333, 10**6])
+def test_no_step_lets_a_bad_chip_pass_or_a_good_one_fail(name, step):
+    interval = INTERVALS[name]
+    legal = {"scl_low": 65, "scl_high": 30, "cntl_high_max": 3750, "pwm_low_max": 999_999}[name]
+    way = 1 if interval.harsh > interval.safe else -1
+    rise = 22 if name == "scl_high" else 0
+    for spare in (-30, -23, -22, -1, 0, 1, 20):
+        last = legal + way * spare
+        result = swept(name, lambda cycles, last=last: 4 * (way * (last - cycles) >= 0), step)
+        verdict = "pass" if spare >= 0 else "unresolved" if spare >= -rise else "fail"
+        assert (result.verdict, result.ok) == (verdict, verdict != "fail"), spare
+        if result.margin is not None:
+            assert result.margin <= spare * 20e-9 + 1e-12
+            assert verdict != "unresolved"
+
+
+def tried(worked, failed):
+    points = [Point(each, 3, 3) for each in worked] + [Point(each, 3, 0) for each in failed]
+    return Margin("chip", "scl_low", "It", ">=", 1.3e-6, tuple(points), "works", False, "")
+
+
+@pytest.mark.parametrize(
+    ("result", "verdict", "ok", "margin", "text"),
+    [
+        (tried([5e-6], [3e-7]), "unresolved", False, None, "may or may not meet it"),
+        (tried([5e-6], [1.3e-6]), "fail", False, None, "Margin     -3.7 µs to 0 ns"),
+        (tried([1e-6], [3e-7]), "pass", True, 3e-7, "Margin     +300 ns to +1 µs"),
+        (tried([1e-6], []), "pass", True, None, "Margin     +300 ns or more"),
+        (tried([5e-6], []), "unresolved", True, None, "stops short of the datasheet's limit"),
+        (tried([], [3e-7]), "unresolved", False, None, "always fails at 300 ns"),
+    ],
+)
+def test_far_apart_values_give_only_what_they_show(result, verdict, ok, margin, text):
+    assert (result.verdict, result.ok, result.margin) == (verdict, ok, margin)
+    assert text in str(result)
+    assert " %)" not in str(result) + result.to_html()

@@ -1,0 +1,141 @@
+"""Runs every sweep that needs no person, and shows them as one result."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from ledgen._common.units import format_count
+from ledgen._instruments.connection import Connection
+from ledgen._judge.records import Verdict
+from ledgen._report.markup import tag
+from ledgen._report.page import badge, header, page, scrolling, table
+from ledgen._report.terminal import STYLES, as_text
+from ledgen.errors import ChipError, FeatureError
+from ledgen_gateware.spec.features import Feature
+
+from . import wording
+from .interval import Interval
+from .margin import Margin
+from .report import section
+from .run import run_sweep
+from .sensor import BlindSensorError, Sensor
+
+_COLUMNS = ("Sweep", "Datasheet", "Measured", "Margin", "Verdict")
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`left_out` gives the reason for each rule that was not swept."""
+
+    margins: list[Margin]
+    left_out: dict[str, str]
+
+    @property
+    def ok(self) -> bool:
+        return all(margin.ok for margin in self.margins)
+
+    def to_json(self) -> str:
+        sweeps = [json.loads(margin.to_json()) for margin in self.margins]
+        members = {"ok": self.ok, "sweeps": sweeps, "left_out": self.left_out}
+        return json.dumps(members, indent=2) + "\n"
+
+    def write_html(self, path: Path) -> None:
+        verdict, counts = self._tally()
+        rows = [
+            (
+                tag("a", wording.title(margin), href=f"#{margin.rule}"),
+                *wording.figures(margin).values(),
+                badge(wording.tone(margin), _verdict_text(margin)),
+            )
+            for margin in self.margins
+        ]
+        notes = (tag("p", text, class_="remark") for text in self._omissions())
+        sections = (
+            section(each, f"{each.description}, {wording.how_judged(each)}", is_one_of_many=True)
+            for each in self.margins
+        )
+        name = format_count(len(self.margins), "sweep")
+        chips = ", ".join(dict.fromkeys(margin.part for margin in self.margins))
+        overview = tag("section", tag("h2", "Margins"), scrolling(table(_COLUMNS, rows)), *notes)
+        html = page(
+            f"{verdict.upper()}: {name}",
+            header("ledgen margins", name, chips, outcome=verdict, summary=counts, tone=verdict),
+            tag("main", overview, *sections),
+        )
+        path.write_text(html, encoding="utf-8")
+
+    def __rich__(self) -> RenderableType:
+        rows = Table(*map(str.lower, _COLUMNS), box=None, pad_edge=False, header_style="dim")
+        notes = []
+        for margin in self.margins:
+            tone, name = wording.tone(margin), wording.title(margin)
+            verdict = Text(_verdict_text(margin), STYLES[tone])
+            rows.add_row(name, *wording.figures(margin).values(), verdict)
+            if tone is not Verdict.PASS:
+                text = " ".join((f"{name}:", wording.conclusion(margin), *margin.troubles))
+                notes.append(Text(text, STYLES[tone]))
+        notes += [Text(text, "dim") for text in self._omissions()]
+        tone, counts = self._tally()
+        total = Text.assemble("\n", (tone.upper(), STYLES[tone]), f": {counts}")
+        return Group(rows, *([""] if notes else []), *notes, total)
+
+    def __str__(self) -> str:
+        return as_text(self.__rich__())
+
+    def _tally(self) -> tuple[Verdict, str]:
+        tones = {wording.tone(margin) for margin in self.margins}
+        gravest = next(v for v in (Verdict.FAIL, Verdict.UNRESOLVED, Verdict.PASS) if v in tones)
+        counts = Counter(map(_verdict_text, self.margins))
+        counts["left out"] = len(self.left_out)
+        where = ", on a virtual board" if self.margins[0].virtual else ""
+        return gravest, ", ".join(f"{n} {text}" for text, n in counts.items() if n) + where
+
+    def _omissions(self) -> list[str]:
+        rules: dict[str, list[str]] = {}
+        for rule, reason in self.left_out.items():
+            rules.setdefault(reason, []).append(rule)
+        return [f"Left out {', '.join(names)}: {reason}." for reason, names in rules.items()]
+
+
+def _verdict_text(margin: Margin) -> str:
+    if margin.troubles:
+        return "no answer"
+    return margin.verdict or "no limit to meet"
+
+
+def run_survey(
+    connection: Connection,
+    intervals: Iterable[Interval],
+    *,
+    sense: str | None,
+    repeats: int,
+    step: float | None,
+    progress: Callable[[Margin], object],
+) -> Survey:
+    """A sensor judges only the sweeps that the chip cannot, and whose LED it turns out to see."""
+    connection.channel.require(Feature.PATTERN)
+    if sense is not None:
+        Sensor(connection, sense)  # a wrong pin is refused before anything is lit
+    survey = Survey([], {})
+    for interval in intervals:
+        if not (interval.answers or (sense and interval.is_visible)):
+            helper = "a person or --sense" if interval.is_visible else "an oscilloscope"
+            survey.left_out[interval.name] = f"judging needs {helper}"
+            continue
+        pin = None if interval.answers else sense
+        try:
+            margin = run_sweep(connection, interval, sense=pin, repeats=repeats, step=step)
+        except (BlindSensorError, ChipError, FeatureError) as reason:
+            survey.left_out[interval.name] = str(reason).removesuffix(".")
+        else:
+            survey.margins.append(margin)
+            progress(margin)
+    if not survey.margins:
+        raise ValueError(" ".join(["no sweep could be run.", *survey._omissions()]))
+    return survey
