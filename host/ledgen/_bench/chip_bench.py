@@ -23,6 +23,8 @@ class Exercise:
     feature: ClassVar[Feature]
     seconds: ClassVar[float] = 0.001
     """How long the capture must go on for the light to be known."""
+    off_pin: ClassVar[str | None] = None
+    """The output that keeps its LEDs dark, by resting at its level from reset."""
     text: str
     """What is lit, and how brightly."""
     leds: tuple[float, ...]

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -154,6 +155,35 @@ def test_a_fault_response_is_not_taken_for_a_short(bench):
     result = board.selftest(["CAT4026", "ncp5612"])
     (text,) = [each.text for each in result.findings if each.grade == "FAILED"]
     assert text.startswith("a fault response holds its pins")
+
+
+@pytest.mark.parametrize("periods", [1, 50])
+def test_a_pwm_lock_is_lifted_for_the_test_and_put_back(bench, periods):
+    board = bench.connect()
+    board.cat4026.set_pwm(0.9)
+    board.cat4026.lock(periods, rate=60, delay=0.001, edge="falling")
+    before = board.cat4026.state()
+    result = bench.second_host().selftest(["cat4026"])
+    assert result.ok, str(result)
+    assert board.cat4026.state() == replace(before, duty=0)
+
+
+@pytest.mark.parametrize(
+    ("rig", "chip", "short"),
+    [
+        ("", "cat4026", {"shorted_to_supply": ("cat4026_pwm",)}),
+        ("", "cat4026", {"shorted_together": ("cat4026_pwm", "cat4026_anlg")}),
+        ("", "ncp5612", {"shorted_to_supply": ("ncp5612_cntl",)}),
+        (SMALL_RIG, "cat4016", {"shorted_to_ground": ("cat4016_blank",)}),
+    ],
+)
+def test_a_short_that_can_hold_leds_on_says_to_cut_their_supply(bench, rig, chip, short):
+    board = bench.connect(rig)
+    bench.rewire(**short)
+    result = board.selftest([chip])
+    (finding,) = [each for each in result.findings if each.subject == chip]
+    assert finding.grade == "FAILED"
+    assert finding.text.endswith("cut the LEDs' supply")
 
 
 def test_ctrl_c_leaves_all_dark(bench, monkeypatch):

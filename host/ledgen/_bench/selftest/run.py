@@ -1,7 +1,7 @@
 """Runs the self-test's checks in turn."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import zip_longest
 
@@ -31,6 +31,7 @@ from .result import SelfTestResult
 from .shorts import find_shorts
 
 _SECONDS_TO_SEE = 1.0
+_SECONDS_AT_REST = 0.0001
 _TOLERANCE = 0.01
 
 
@@ -60,8 +61,15 @@ class SelfTest:
         self.exercises = [kind(connection.channel) for kind in kinds if kind]
         self.evidence = Evidence(connection)
 
-    def run(self, progress: Callable[[Diagnosis], object] | None = None) -> SelfTestResult:
-        """`progress` gets each finding as it is made. Every chip is dark, however it ends."""
+    def run(
+        self,
+        progress: Callable[[Diagnosis], object] | None = None,
+        checkpoint: Callable[[], object] = lambda: None,
+    ) -> SelfTestResult:
+        """`progress` gets each finding as it is made. Every chip is dark, however it ends.
+
+        `checkpoint` is called before each chip is lit, and stops the test by raising.
+        """
         if not (progress is None or callable(progress)):
             raise ValueError(f"progress must be a function that takes a finding, not {progress!r}")
         findings = []
@@ -81,7 +89,7 @@ class SelfTest:
                     else:
                         set_ups.enter_context(exercise.set_up())
                         ready.append(exercise)
-                for subject, finding in self._checks(ready):
+                for subject, finding in self._checks(ready, checkpoint):
                     record(subject, finding)
             finally:
                 with ctrl_c_deferred():
@@ -98,7 +106,9 @@ class SelfTest:
             return error
         return None
 
-    def _checks(self, exercises: list[Exercise]) -> Iterator[tuple[str, Finding]]:
+    def _checks(
+        self, exercises: list[Exercise], checkpoint: Callable[[], object]
+    ) -> Iterator[tuple[str, Finding]]:
         yield from diagnose_board(self.connection.channel)
         for bench in self._unsafe:
             name = chip_title(self.connection.rig, chip_name(bench.feature)).lower()
@@ -108,7 +118,12 @@ class SelfTest:
         self.evidence.pin_capture = shorts.capture
         yield from (("pins", finding) for finding in shorts.findings)
 
-        for exercise in exercises:
+        uncontrolled = [each for each in self.exercises if self._may_stay_lit(each, shorts.pins)]
+        for exercise in uncontrolled:
+            text = f"a fault on {exercise.off_pin} can hold its LEDs on, whatever the board does"
+            yield exercise.name, failed(f"{text}: cut the LEDs' supply")
+
+        for exercise in (each for each in exercises if each not in uncontrolled):
             if exercise.feature in shorts.chips:
                 yield exercise.name, unchecked("it was not lit, because a pin of it is faulty")
                 continue
@@ -117,7 +132,17 @@ class SelfTest:
             if any(finding.grade is Grade.FAILED for _, finding in wiring):
                 yield exercise.name, unchecked("it was not lit, because of the fault above")
                 continue
+            checkpoint()
             yield from ((exercise.name, finding) for finding in self._exercise(exercise))
+
+    def _may_stay_lit(self, exercise: Exercise, faulty_pins: Collection[str]) -> bool:
+        """The pad is read too, since the search for shorts cannot always be made."""
+        if (name := exercise.off_pin) is None:
+            return False
+        with Recording(self.connection, [name]) as recording:
+            self.connection.sleep(_SECONDS_AT_REST)
+        (pin,) = (each for each in OUTPUTS if each.name == name)
+        return name in faulty_pins or recording.edges(name)[-1][1] != pin.idles_high
 
     def _exercise(self, exercise: Exercise) -> Iterator[Finding]:
         connection = self.connection

@@ -5,7 +5,7 @@ back. So each pin makes one pulse of its own length, and there is a moment at wh
 one at which all are high. Two wires that touch then show the same pulse, whichever of them wins.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from statistics import median_low
 from typing import NamedTuple
 
@@ -39,6 +39,8 @@ class Shorts(NamedTuple):
     chips: Feature
     """Those that have a faulty pin."""
     capture: Capture | None
+    pins: Collection[str] = ()
+    """The faulty ones."""
 
 
 def find_shorts(connection: Connection, chips: Feature) -> Shorts:
@@ -77,7 +79,7 @@ def find_shorts(connection: Connection, chips: Feature) -> Shorts:
         which = f"the other {len(good)}" if faults else f"all {len(good)}"
         findings.append(passed(f"{which} outputs go low and high, each by itself"))
     affected = Feature(sum({pin.feature for pin in fitted if pin.name in faulty}))
-    return Shorts(findings, affected, walk.waveform)
+    return Shorts(findings, affected, walk.waveform, faulty)
 
 
 def _pulses(chips: Feature) -> _Pulses:

@@ -20,6 +20,7 @@ from .state import Cat4016Mirror
 
 class _Cat4016Exercise(Exercise):
     feature = Feature.CAT4016
+    off_pin = "cat4016_blank"
     _MEAN_MILLIAMPS = 1
     _ANY_LEDS_MILLIAMPS = 100
 

@@ -8,12 +8,14 @@ from ledgen._bench.finding import Finding, failed, passed
 from ledgen._common.chip_settings import settings_of
 from ledgen._common.units import format_percent
 from ledgen._control.channel import BoardChannel
-from ledgen_gateware.spec import cat4026
+from ledgen._control.steps import Step
+from ledgen_gateware.spec import cat4026, commands
 from ledgen_gateware.spec.features import Feature
 
 from .circuit import Cat4026Circuit
 from .driver import Cat4026
 from .settings import CAT4026Settings
+from .state import NO_LOCK, LockMirror
 
 
 def _check_flags(channel: BoardChannel) -> Iterator[Finding]:
@@ -36,6 +38,7 @@ def _check_flags(channel: BoardChannel) -> Iterator[Finding]:
 class _Cat4026Exercise(Exercise):
     feature = Feature.CAT4026
     seconds = 5 / cat4026.DEFAULT_HZ
+    off_pin = "cat4026_pwm"
     _DUTY = 0.01
     leds = (_DUTY,)
     text = f"the backlight at its full current for {format_percent(_DUTY)} of the time"
@@ -51,15 +54,23 @@ class _Cat4026Exercise(Exercise):
 
     @contextmanager
     def set_up(self) -> Iterator[None]:
-        """Below full scale, ANLG is a stream of pulses that would fill the recorder."""
+        """Below full scale, ANLG is a stream of pulses that would fill the recorder.
+
+        A lock would put off the first pulse, and let the trigger change the duty.
+        """
         chip = Cat4026(self.channel)
         analog, frequency = chip.state().analog, chip.frequency
+        lock = self.channel.observe(LockMirror)
         try:
+            if lock.is_on:
+                self.channel.send(Step(commands.CAT4026_LOCK, NO_LOCK))
             chip.set_analog(1)
             yield
         finally:
             chip.set_pwm(0, frequency)
             chip.set_analog(1 if analog is None else analog)
+            if lock.is_on:
+                self.channel.send(Step(commands.CAT4026_LOCK, lock.arguments))
 
     def light(self) -> None:
         Cat4026(self.channel).set_pwm(self._DUTY, cat4026.DEFAULT_HZ)

@@ -14,6 +14,7 @@ from .settings import NCP5612Settings
 
 class _Ncp5612Exercise(Exercise):
     feature = Feature.NCP5612
+    off_pin = "ncp5612_cntl"
     _PULSES = len(ncp5612.ICON_MICROAMPS) + 1
 
     def __init__(self, channel: BoardChannel) -> None:
