@@ -18,6 +18,7 @@ from .errors import (
     FeatureError,
     LinkError,
     PatternError,
+    PatternWarning,
     TimelineError,
     WatchdogError,
 )
@@ -32,6 +33,7 @@ __all__ = [
     "Identity",
     "LinkError",
     "PatternError",
+    "PatternWarning",
     "Timeline",
     "TimelineError",
     "TimelineState",

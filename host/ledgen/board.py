@@ -189,7 +189,7 @@ class Board(_Drivers):
         """Start playing any edges on the chips' output pins, in place of any earlier pattern.
 
         Its chips refuse direct calls while it plays. Then its pins keep their last levels, until
-        the next call that changes their chip.
+        the next call that changes their chip. A `PatternWarning` says if that undoes its dimming.
 
         Args:
             pattern: a list of (seconds, level) for each pin, a capture, or a capture file.
@@ -217,6 +217,7 @@ class Board(_Drivers):
             trigger=trigger,
             pins=pins,
             channels=channels,
+            warns=True,
         )
 
     def selftest(

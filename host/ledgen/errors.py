@@ -42,3 +42,7 @@ class PatternError(TimelineError):
 
 class BudgetWarning(UserWarning):
     """A frame was dimmed to stay within the rig's current budget."""
+
+
+class PatternWarning(UserWarning):
+    """A pattern ends inside a pulse, and so leaves LEDs brighter than it played them."""

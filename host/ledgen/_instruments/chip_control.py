@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from ledgen._control.channel import BoardChannel
 from ledgen._control.choices import Choice, RigView
@@ -28,6 +28,14 @@ class DarkeningStage(IntEnum):
     SLOW = 3
 
 
+class Dimmer(NamedTuple):
+    """A pin whose pulses dim a chip's LEDs."""
+
+    lit_level: int
+    undimmed: str
+    """What happens if the pin stays at that level."""
+
+
 class ChipControl:
     """How a chip is driven, darkened, scheduled and handed to a pattern. It has no state."""
 
@@ -36,6 +44,7 @@ class ChipControl:
     cue_planner: ClassVar[type[CuePlanner]] = CuePlanner
     busy_pins: ClassVar[tuple[str, ...]] = ()
     """They change so often that a capture leaves them out, unless it is asked for them."""
+    dimmers: ClassVar[Mapping[str, Dimmer]] = {}
     settling_seconds: ClassVar[float] = 0
     """After this, none of its rules looks back at the last edge of an earlier pattern."""
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from ledgen.errors import LinkError
-from ledgen_gateware.spec.link import OFFSET_BITS, QUEUE_BYTES, Action, Verdict
+from ledgen_gateware.spec.link import OFFSET_BITS, QUEUE_BYTES, Action, Failure, Verdict
 from ledgen_gateware.spec.pages import Page
 
 from .framing import Reply
@@ -24,6 +24,8 @@ _FULL_FRAMES_IN_FLIGHT = 64
 _SMALLEST_FRAME = 32
 _FEWEST_LOSSES = 16
 """In a row, before giving up on a line that carries short requests and loses a longer one."""
+_REFUSALS = (Failure.TIMELINE_PLAYING, Failure.PATTERN_PLAYING)
+"""A chunk's commands are for one chip, so these skip its first, and none of it is carried out."""
 
 
 def other_host_error(line: Line) -> LinkError:
@@ -100,6 +102,8 @@ class Transfer:
                 halting = reply.halted
                 if halting and reply.at_rest and self._done < self.size:
                     self._furthest = self._taken
+                    if reply.failure in _REFUSALS:
+                        self._furthest = self._ends[self.confirmed - 1] if self.confirmed else 0
                     return reply
         return None
 

@@ -1,13 +1,13 @@
 """How the CAT4016 is darkened, watched and handed to a pattern."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ledgen._common.chip_settings import settings_of
 from ledgen._control.channel import BoardChannel
 from ledgen._control.choices import RigView
 from ledgen._control.steps import Step, step
-from ledgen._instruments.chip_control import ChipControl, DarkeningStage
+from ledgen._instruments.chip_control import ChipControl, DarkeningStage, Dimmer
 from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.features import Feature
 
@@ -27,6 +27,7 @@ class Cat4016Control(ChipControl):
     feature = Feature.CAT4016
     driver = Cat4016
     cue_planner = Cat4016Planner
+    dimmers: ClassVar = {"cat4016_blank": Dimmer(0, "the chain's last word stays fully lit")}
 
     def darkening(self, channel: BoardChannel) -> Mapping[DarkeningStage, Callable[[], object]]:
         # Clearing the chain has to wait for a greyscale refresh to end.

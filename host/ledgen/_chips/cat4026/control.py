@@ -1,10 +1,11 @@
 """How the CAT4026 is darkened, watched and handed to a pattern."""
 
 from collections.abc import Callable, Collection, Mapping
+from typing import ClassVar
 
 from ledgen._control.channel import BoardChannel
 from ledgen._control.steps import Step, step
-from ledgen._instruments.chip_control import ChipControl, DarkeningStage
+from ledgen._instruments.chip_control import ChipControl, DarkeningStage, Dimmer
 from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.features import Feature
 
@@ -18,6 +19,10 @@ class Cat4026Control(ChipControl):
     driver = Cat4026
     cue_planner = Cat4026Planner
     busy_pins = ("cat4026_anlg",)  # a sigma-delta stream
+    dimmers: ClassVar = {
+        "cat4026_pwm": Dimmer(1, "the backlight stays fully on"),
+        "cat4026_anlg": Dimmer(1, "the backlight's current stays at full scale"),
+    }
 
     def darkening(self, channel: BoardChannel) -> Mapping[DarkeningStage, Callable[[], object]]:
         return {DarkeningStage.BRIGHTEST: Cat4026(channel).off}

@@ -1,5 +1,6 @@
 """Starting a pattern, and the handle that its caller gets."""
 
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, get_args
@@ -11,7 +12,7 @@ from ledgen._common.values import Edge, flag
 from ledgen._control.steps import Step, step
 from ledgen._judge.decoder import clues_of
 from ledgen._waveform.signal import UNKNOWN, Signal
-from ledgen.errors import PatternError, TimelineError
+from ledgen.errors import PatternError, PatternWarning, TimelineError
 from ledgen_gateware.spec import commands, pages
 from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.features import NO_FEATURES, Feature
@@ -25,7 +26,7 @@ from ..connection import Connection
 from ..pattern_status import pattern_status
 from ..timeline.program import loads
 from .source import Gridded, Source, read_pattern
-from .vetting import PlacedPattern, find_faults
+from .vetting import PlacedPattern, find_faults, left_lit
 from .words import encode, instants, pin_bits
 
 
@@ -66,7 +67,9 @@ class PlayedPattern:
             return not status.playing
 
         if not self._connection.wait_until(has_ended, timeout):
-            raise PatternError(f"the pattern is still playing after {timeout:g} s")
+            is_armed = pattern_status(self._connection.channel).armed
+            doing = "armed, and waiting for its trigger," if is_armed else "playing"
+            raise PatternError(f"the pattern is still {doing} after {timeout:g} s")
 
     def stop(self) -> None:
         """End it wherever it is, and hand every pin back to its engine, which takes up to 3 ms."""
@@ -98,8 +101,12 @@ def play_pattern(
     trigger: Edge | None = None,
     pins: Collection[str] | None = None,
     channels: Mapping[str, str] | None = None,
+    warns: bool = False,
 ) -> PlayedPattern:
-    """Nothing on the board changes until the pattern has passed every check."""
+    """Nothing on the board changes until the pattern has passed every check.
+
+    With `warns`, it tells the caller of its own caller what the pattern will leave lit.
+    """
     channel = connection.channel
     channel.require(Feature.PATTERN)
     pattern = read_pattern(source, clues_of(connection.decoders()), pins=pins, channels=channels)
@@ -136,6 +143,8 @@ def play_pattern(
                 f"the pattern is out of spec: {'; '.join(faults)}. "
                 "Correct it, or play it anyway with out_of_spec=True (--out-of-spec)"
             )
+        for sentence in left_lit(connection, chips, placed) if warns else ():
+            warnings.warn(sentence, PatternWarning, stacklevel=3)
 
         if _chips_of(take_over.still_held) & chips:
             connection.sleep(max(chip.settling_seconds for chip in connection.chips))

@@ -55,6 +55,23 @@ def find_faults(connection: Connection, chips: Feature, placed: PlacedPattern) -
     return faults
 
 
+def left_lit(connection: Connection, chips: Feature, placed: PlacedPattern) -> list[str]:
+    """A sentence for each dimming pin that the pattern pulses, and then leaves in a pulse."""
+    if placed.period is not None:
+        return []
+    return [
+        f"the pattern ends inside a pulse of {pin}, so {dimmer.undimmed} until the chip's next "
+        "call or `ledgen off`: end it between two pulses, or loop it"
+        for chip in connection.chips_in(chips)
+        for pin, dimmer in chip.dimmers.items()
+        if pin in placed.signals and _ends_in_pulse(placed.signals[pin], dimmer.lit_level)
+    ]
+
+
+def _ends_in_pulse(signal: Signal, level: int) -> bool:
+    return bool(signal.levels[-1] == level and np.count_nonzero(signal.levels == level) > 1)
+
+
 def _unrolled(placed: PlacedPattern) -> dict[str, Signal]:
     """With the rest before it, and then either its first laps or the rest after it."""
     signals, before, _, period = placed

@@ -180,3 +180,27 @@ def test_a_raw_load_ends_it_legally(bench):
     assert not played.playing()
     bench.check()
     assert board.transport.levels["cat4026_pwm"] == 0
+
+
+@pytest.mark.parametrize("player", ["pattern", "timeline"])
+def test_a_refused_call_is_known_not_to_have_been_carried_out(bench, player):
+    board = bench.connect()
+    if player == "pattern":
+        board.play_pattern({"sin": [(0, 1), (US, 0)]}, loop=2 * US)
+    else:
+        with board.timeline(loop=100 * US) as timeline:
+            timeline.at(0).cat4016.write([7])
+
+    def batch():
+        with board.batch():
+            board.ncp5612.set_pulses(3)
+            board.cat4016.blank()
+            board.ncp5612.set_pulses(4)
+
+    with pytest.raises(ledgen.TimelineError, match="The call was not carried out") as caught:
+        board.cat4016.write([1])
+    assert (caught.value.confirmed, caught.value.unknown) == (0, 0)
+    with pytest.raises(ledgen.TimelineError) as caught:
+        batch()
+    assert (caught.value.confirmed, caught.value.unknown) == (1, 0)
+    assert board.ncp5612.state().pulses == 3

@@ -5,12 +5,15 @@ import random
 import pytest
 
 import ledgen
+from ledgen._instruments.pattern_status import pattern_status
+from ledgen.board import channel_of
 from tests.host.instruments.pattern.edges import US, frame_from_off, i2c, shift
 from tests.trace import gaps, ns
 
 STEP = 20e-9
 
 
+@pytest.mark.filterwarnings("ignore::ledgen.PatternWarning")
 def test_all_pins_change_in_step_on_every_cycle_and_a_capture_sees_it(bench):
     pins = ("ncp5612_cntl", "cat4016_clk", "cat4016_sin", "cat4016_latch", "cat4016_blank")
     pins += ("ncp5623_scl", "cat4026_pwm", "cat4026_anlg")
@@ -136,3 +139,39 @@ def test_a_pattern_and_a_timeline_take_turns(bench):
     played.stop()
     assert timeline.state().playing
     assert bench.check().leds()["ncp5612"] == (0.0, 0.0)
+
+
+def test_a_time_out_says_that_it_is_waiting_for_the_trigger(bench):
+    played = bench.connect().play_pattern({"sin": [(0, 1)]}, trigger="rising")
+    with pytest.raises(ledgen.PatternError, match="still armed, and waiting for its trigger"):
+        played.wait(timeout=0.0005)
+
+
+def pulses(lit, edges):
+    """25 % at 10 kHz, cut off after so many edges."""
+    return [((100 * (n // 2) + 25 * (n % 2)) * US, lit ^ n % 2) for n in range(edges)]
+
+
+@pytest.mark.filterwarnings("error::ledgen.PatternWarning")
+@pytest.mark.parametrize(
+    ("pin", "lit", "text"),
+    [
+        ("cat4026_pwm", 1, "the backlight stays fully on"),
+        ("cat4026_anlg", 1, "current stays at full scale"),
+        ("cat4016_blank", 0, "last word stays fully lit"),
+    ],
+)
+def test_dimming_that_ends_inside_a_pulse_is_warned_of_before_it_plays(bench, pin, lit, text):
+    board = bench.connect()
+    with pytest.raises(ledgen.PatternWarning, match=text):
+        board.play_pattern({pin: pulses(lit, 5)})
+    assert not pattern_status(channel_of(board)).used
+
+    with pytest.warns(ledgen.PatternWarning) as caught:
+        board.play_pattern({pin: pulses(lit, 5)}).wait()
+    assert (caught[0].filename, board.transport.levels[pin]) == (__file__, lit)
+
+    board.off()
+    board.play_pattern({pin: pulses(lit, 6)}).wait()
+    board.play_pattern({pin: pulses(lit, 1)}).wait()
+    board.play_pattern({pin: pulses(lit, 5)}, loop=300 * US)
