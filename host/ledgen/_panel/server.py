@@ -20,9 +20,11 @@ from ledgen_platforms.interrupts import ctrl_c_deferred
 from .cards import ChipsView
 from .guards import add_headers, guard
 from .hub import Hub
+from .recorder import RecorderView
 from .script import Script, connect_call
 from .station import Station
 from .status import BoardStatus
+from .uploads import Uploads
 
 _LOOPBACK = "127.0.0.1"
 _PAGE = Path(__file__).with_name("static")
@@ -89,9 +91,11 @@ async def _serve(
     script = Script(hub, connect_call(board, rig_file), [])
     BoardStatus(hub, station, script)
     ChipsView(hub, station, script, _chips.cards())
+    RecorderView(hub, station, script)
 
     page = web.Application()
     page.router.add_get("/socket", hub.serve)
+    page.router.add_post("/capture", Uploads(hub, station).serve)
     page.router.add_get("/report/{name}", _files_in(_SHARED_WITH_REPORTS))
     page.router.add_get("/{name:[^/]*}", _files_in(_PAGE))
     app = web.Application(middlewares=[guard(token, listener.getsockname()[1])])

@@ -13,7 +13,7 @@ const TICK_PITCH = 84;
 const MOST_TICKS_FROM_ZERO = 2000;
 
 export function drawPlot(pen, view, rows) {
-  const bottom = rows.at(-1).top + rows.at(-1).height;
+  const bottom = pen.height - MAP_HEIGHT;
   const { colours } = pen;
   pen.box(0, 0, view.width, bottom + MAP_HEIGHT, colours.card);
   drawAxis(pen, view, bottom);
@@ -134,7 +134,7 @@ function drawMap(pen, view, top) {
   const left = clamp(whole.x(view.start + view.span / 2) - width / 2, 0, view.width - width);
   pen.pill(left, top + 4, width, MAP_HEIGHT - 7, colours.quiet, width < view.width ? 0.5 : 0.15);
   for (const rule of view.scene.chips.flatMap((chip) => chip.rules)) {
-    for (const [, from, to] of spansInView(whole, rule.failures)) {
+    for (const { left: from, right: to } of spansInView(whole, rule.failures)) {
       pen.box(from - 1, top + 7, Math.max(to - from, 0) + 2, MAP_HEIGHT - 13, colours.fail);
     }
   }

@@ -16,6 +16,7 @@ export class Pen {
     const colour = (name) => style.getPropertyValue(`--${name}`).trim();
     this.colours = Object.fromEntries(TOKENS.map((name) => [name, colour(name)]));
     this.hues = Array.from({ length: HUE_COUNT }, (_, index) => colour(`hue-${index}`));
+    this.height = height;
     this.canvas.width = Math.round(width * devicePixelRatio);
     this.canvas.height = Math.round(height * devicePixelRatio);
     this.context.scale(devicePixelRatio, devicePixelRatio);

@@ -56,14 +56,14 @@ export function ledsPart(view) {
   return [lights.length > 0 && element("div", {}, heading, lamps), update];
 }
 
-export function rulesPart(view) {
+export function rulesPart(view, showRule) {
   const rules = view.scene.chips.flatMap((chip) => chip.rules.map((rule) => ({ chip, rule })));
   rules.sort((a, b) => GRAVITY.indexOf(a.rule.verdict) - GRAVITY.indexOf(b.rule.verdict));
   const hasManyChips = view.scene.chips.length > 1;
   const buttons = rules.map(({ chip, rule }) =>
     element(
       "button",
-      { type: "button", class: rule.verdict, onclick: () => view.showRule(rule) },
+      { type: "button", class: rule.verdict, onclick: () => showRule(rule) },
       element("strong", {}, rule.description),
       element("b", {}, rule.outcome),
       element("small", {}, rule.worst ? `${rule.worst}, limit ${rule.limit}` : "must never happen"),

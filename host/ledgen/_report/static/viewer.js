@@ -24,7 +24,7 @@ export function openViewer(container, scene) {
 
   const canvas = element("canvas");
   const height = rows.at(-1).top + rows.at(-1).height + MAP_HEIGHT;
-  canvas.style.height = `${height}px`;
+  canvas.style.minHeight = `${height}px`;
   const range = element("span", { class: "viewer-range" });
   const labels = element(
     "div",
@@ -39,7 +39,7 @@ export function openViewer(container, scene) {
     canvas,
   );
   const status = element("p", { class: "viewer-status" });
-  const parts = [cursorsPart(view), ledsPart(view), rulesPart(view)];
+  const parts = [cursorsPart(view), ledsPart(view), rulesPart(view, showRule)];
   container.replaceChildren(
     element(
       "div",
@@ -54,6 +54,13 @@ export function openViewer(container, scene) {
       ),
     ),
   );
+
+  function showRule(rule) {
+    view.showRule(rule);
+    const last = rows.findLast((row) => row.rules?.includes(rule));
+    const first = rows.find((row) => row.chip.rules.includes(rule));
+    for (const row of [last, first]) row?.label.scrollIntoView({ block: "nearest" });
+  }
 
   const pen = new Pen(canvas);
   let frame = 0;
@@ -71,7 +78,7 @@ export function openViewer(container, scene) {
   }
   function resize() {
     view.width = Math.max(canvas.clientWidth, 1);
-    pen.prepare(view.width, height);
+    pen.prepare(view.width, Math.max(canvas.clientHeight, height));
     refresh();
   }
 
@@ -93,8 +100,8 @@ export function openViewer(container, scene) {
     showRule(id) {
       const rule = scene.chips.flatMap((chip) => chip.rules).find((each) => each.id === id);
       if (!rule) return false;
-      view.showRule(rule);
       container.scrollIntoView();
+      showRule(rule);
       plot.focus({ preventScroll: true });
       return true;
     },

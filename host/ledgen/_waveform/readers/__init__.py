@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -27,10 +28,7 @@ _PULLED_UP = {
 def read_capture(paths: Sequence[Path], options: ReadOptions, clues: PinClues) -> Capture:
     """Raise `ValueError`, with the file, the cause and the cure, if it cannot be read."""
     with ExitStack() as stack:
-        readers = []
-        for path in paths:
-            with naming([path]):
-                readers.append(open_reader(path, options, stack))
+        readers = _open_readers(paths, options, stack)
         with naming(paths):
             matches, notes = match_pins(_all_channels(paths, readers), options.channels, clues)
 
@@ -48,6 +46,27 @@ def read_capture(paths: Sequence[Path], options: ReadOptions, clues: PinClues) -
                 _check_size([tracks for _, tracks in read_files])
     with naming(paths):
         return _assemble(matches, read_files, list(notes.items()), options)
+
+
+def channel_names(paths: Sequence[Path], options: ReadOptions, most: int) -> list[str]:
+    """What a pin can be mapped to, with each bit of a bus by itself. It reads only the headers."""
+    with ExitStack() as stack:
+        channels = _all_channels(paths, _open_readers(paths, options, stack))
+    wires = (channel.path for channel in channels if not channel.bits)
+    bits = (
+        channel._replace(name=f"{channel.name}[{bit}]", bits=None).path
+        for channel in channels
+        for bit in channel.bits or ()
+    )
+    return list(islice(chain(wires, bits), most))
+
+
+def _open_readers(paths: Sequence[Path], options: ReadOptions, stack: ExitStack) -> list[Reader]:
+    readers = []
+    for path in paths:
+        with naming([path]):
+            readers.append(open_reader(path, options, stack))
+    return readers
 
 
 @contextmanager
