@@ -18,7 +18,7 @@ from ._judge.decoder import clues_of
 from ._judge.records import Event, I2CFrame, Rule, Verdict
 from ._report.result import Result, check_source
 from ._waveform.arguments import Files, Threshold, options_of
-from ._waveform.capture import Note
+from ._waveform.capture import OVERFLOW_TEXT, Note
 from ._waveform.sources import Recorded, names_of
 
 if TYPE_CHECKING:
@@ -48,8 +48,8 @@ def check(
             or replaces the file's own.
         threshold: the volts that part low from high in an oscilloscope's trace, for all pins, or
             by pin with "*" for the others. By default each signal's own levels decide.
-        rig: a rig or its file, which gives the resistors, chain length, I²C address and colour
-            order.
+        rig: a rig or its file, which gives the supplies, resistors, chain length, I²C address and
+            colour order.
         part: a shift register to judge in place of the rig's or the CAT4016: a name such as
             "74hc595", or the path of a part file.
 
@@ -81,10 +81,11 @@ def assert_ok(
     """Like `check`, for use in a test. Rates are in hertz and times in seconds, as they are there.
 
     Returns:
-        The result, if no rule fails.
+        The result, if it is `ok`.
 
     Raises:
-        AssertionError: a rule fails. The message has a table of those that do.
+        AssertionError: a rule fails, or the capture overflowed. The message has a table of the
+            rules that fail.
         ValueError: a file cannot be read, or holds nothing to judge.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
@@ -98,10 +99,12 @@ def assert_ok(
         rig=rig,
         part=part,
     )
-    if not result.ok:
+    if result.verdict is Verdict.FAIL:
         from ._report.terminal import as_text, rule_table
 
         failed = [rule for rule in result.rules if rule.verdict is Verdict.FAIL]
         table = as_text(rule_table(failed, result.parts))
         raise AssertionError(f"{paths[0]} breaks the datasheet's timing:\n{table}")
+    if not result.ok:
+        raise AssertionError(f"{paths[0]} overflowed: {OVERFLOW_TEXT}")
     return result

@@ -59,6 +59,14 @@ class ChipControl:
     def recall_settings(self, channel: BoardChannel) -> None:
         """For a command with no rig file: take from the board what that file would have said."""
 
+    def chosen_settings(self, channel: BoardChannel) -> dict[str, Any]:
+        """The keys of its table in the rig file that calls can change, as they now stand."""
+        return {}
+
+    def is_locked(self, channel: BoardChannel) -> bool:
+        """Whether an output of it may wait for the trigger."""
+        return False
+
     def virtual_wiring(self, rig: RigView) -> dict[str, Any]:
         """The arguments of `Wiring` that attach it to a virtual board as the rig says."""
         return {}

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ledgen._control.channel import BoardChannel
@@ -51,7 +52,13 @@ class Connection:
         return [chip for chip in self.chips if chip.feature in features]
 
     def decoders(self) -> Sequence["Decoder"]:
-        return self._decoders_for(self.rig)
+        """For the rig, with what calls on this connection have changed of it."""
+        rig = self.rig
+        for chip in self.chips:
+            table, chosen = getattr(rig, chip.name), chip.chosen_settings(self.channel)
+            if any(getattr(table, key) != value for key, value in chosen.items()):
+                rig = replace(rig, **{chip.name: replace(table, **chosen)})  # type: ignore[type-var]
+        return self._decoders_for(rig)
 
     def recall_settings(self) -> None:
         """For a command with no rig file: take from the board what that file would have said."""

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ledgen._common.units import SECOND
-from ledgen._waveform.capture import Capture
+from ledgen._waveform.capture import BOARD_FORMAT, Assurance, Capture
 from ledgen._waveform.signal import UNKNOWN, known_stretches
 
 from .decoder import Decoder, PinSignals
 from .electrical import ScopedPin, between_edges, judge_inputs
 from .limits import Judgement, judge, judge_fault
+from .not_logic import LOWEST_LOGIC_VOLTS, why_unread
 from .observations import Observations
 
 MAX_GAPS = 10_000
 MAX_RECORDS = 1_000_000
 """Events and frames that are listed, so that they fit in memory beside the edges."""
 
-_LOWEST_LOGIC_VOLTS = -1
 _LED_DIGITS = 9
 """Enough to keep every real difference, and to drop the noise of floating point."""
 
@@ -48,7 +48,8 @@ class Analysis:
 def analyse(capture: Capture, decoders: Sequence[Decoder]) -> list[Analysis]:
     """Like `analyse_chips`, but raises `ValueError` if there is nothing to judge."""
     analyses = analyse_chips(capture, decoders)
-    if not any(map(_shows_something, analyses)):
+    is_at_rest = Assurance.OWN_PADS in capture.assurances and any(map(_is_checked, analyses))
+    if not is_at_rest and not any(map(_shows_something, analyses)):
         raise ValueError(_why_nothing_to_judge(capture, analyses))
     return analyses
 
@@ -74,8 +75,10 @@ def _analyse_chip(chip: Decoder, pins: PinSignals, capture: Capture, room: int) 
     rate = capture.sample_rate
     traces = {name: trace for name in pins if (trace := capture.traces.get(f"{chip.name}_{name}"))}
     observed = Observations(chip.name, -(-SECOND // rate) if rate else 0, traces, room)
+    observed.assurances = capture.assurances
     if missing := [f"{chip.name}_{name}" for name in chip.required if name not in pins]:
-        text = f"not checked, for lack of {missing[0]}; add --map {missing[0]}=CHANNEL"
+        cure = "record it too" if _is_from_board(capture) else f"add --map {missing[0]}=CHANNEL"
+        text = f"not checked, for lack of {missing[0]}; {cure}"
         observed.note("missing_pin", [capture.start], text)
     else:
         framing = [pins[name] for name in chip.framing if name in pins]
@@ -112,15 +115,19 @@ def _analyse_chip(chip: Decoder, pins: PinSignals, capture: Capture, room: int) 
     return Analysis(chip, pins, observed, judgements, scoped)
 
 
+def _is_checked(analysis: Analysis) -> bool:
+    return "missing_pin" not in analysis.observed.notes
+
+
 def _shows_something(analysis: Analysis) -> bool:
     """Whether a rule was exercised, or the pins do something to the LEDs that needs no timing."""
-    if "missing_pin" in analysis.observed.notes:
+    if not _is_checked(analysis):
         return False
     exercised = [each for each in analysis.judgements if each.rule.measurements]
     if any(each.limit in analysis.chip.limits for each in exercised):
         return True
     # One edge is enough to judge its speed, unless the signal is plainly no logic level.
-    if any(scoped.trace.low < _LOWEST_LOGIC_VOLTS for scoped in analysis.scoped.values()):
+    if any(scoped.trace.low < LOWEST_LOGIC_VOLTS for scoped in analysis.scoped.values()):
         return False
     if any(each.rule.unit != "V" or each.rule.violations for each in exercised):
         return True
@@ -134,7 +141,15 @@ def _why_nothing_to_judge(capture: Capture, analyses: list[Analysis]) -> str:
     for analysis in analyses:
         if missing := analysis.observed.notes.get("missing_pin"):
             return f"nothing to judge: the {analysis.chip.title} is {missing.text}"
+        for pin, scoped in analysis.scoped.items():
+            if pin in analysis.chip.inputs.pins and (cause := why_unread(scoped.trace)):
+                return f"nothing to judge: {analysis.chip.name}_{pin} {cause}"
+    cure = "check the probes" if _is_from_board(capture) else "choose other channels with --map"
     return (
         f"nothing to judge: there is no whole pulse to measure on {', '.join(capture.signals)}; "
-        "a rule needs two edges or more, so record for longer or choose other channels with --map"
+        f"a rule needs two edges or more, so record for longer or {cure}"
     )
+
+
+def _is_from_board(capture: Capture) -> bool:
+    return capture.format == BOARD_FORMAT

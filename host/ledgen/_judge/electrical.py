@@ -12,6 +12,7 @@ from ledgen._waveform.analog import AnalogTrace, Swings
 from ledgen._waveform.signal import Signal, Times
 
 from .limits import Judgement, Limit, judge
+from .not_logic import why_analogue
 from .observations import Observations
 from .records import Verdict
 from .voltages import Supplies, VoltageRule, judge_together, level_rules, rating_rules
@@ -85,6 +86,8 @@ def judge_inputs(
                 swings = trace.swings(*sorted(threshold.volts for threshold in band or levels))
                 scoped[pin] = ScopedPin(trace, levels, band, swings)
                 judgements += _judge_edges(pin, scoped[pin], swings, inputs.edge_time, observed)
+            if cause := why_analogue(trace):
+                observed.note("analogue_wave", trace.times[:1], f"{pin.upper()} {cause}")
             clock = signals.get(inputs.clock or "") if pin != inputs.clock else None
             rules += level_rules(pin, signals[pin], trace, supplies, clock, inputs.spike)
         rules += rating_rules(pin, signals[pin], trace, supplies, observed)

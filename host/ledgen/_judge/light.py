@@ -1,5 +1,6 @@
 """LED output over time, in a form that can be averaged over any window."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -46,6 +47,10 @@ class Light:
     """Set for a chain, whose many LEDs are drawn as a map."""
     periods: Times = field(default_factory=_no_spans)
     """The start and end of each period of PWM on the gate. It starts as the LEDs light."""
+    jitter: int = 0
+    """How much longer than another a period may look, and yet be the same."""
+    doubts: Sequence[tuple[int, int]] = ()
+    """Spans, with both their ends, in which the gate's duty is not known."""
     greyscales: tuple[Greyscale, ...] = ()
 
     def at(self, time: int) -> Floats:
@@ -119,7 +124,7 @@ class Light:
     def _duty(self, time: int) -> float:
         """The share of time for which the gate is lit around `time`."""
         level = self.gate.at(np.array([time]))[0]
-        if level == UNKNOWN:
+        if level == UNKNOWN or any(start <= time <= end for start, end in self.doubts):
             return np.nan
         if len(self.periods):
             index = np.searchsorted(self.periods[1:, 0], time, "right")
@@ -127,16 +132,16 @@ class Light:
             length, lit = end - start, self._lit_between(start, end)
             if start <= time < end or self._leads_into(time, start, length, lit):
                 return lit / length
-            if end <= time <= end + length:
+            if end <= time <= end + length + self.jitter:
                 return self._last_duty(end, length, lit)
         return float(level == self.lit_level)
 
     def _leads_into(self, time: int, start: int, length: int, lit: int) -> bool:
         """Whether the capture begins in the period before the one at `start`."""
-        if not start - length <= self.gate.start <= time < start:
+        if not start - length - self.jitter <= self.gate.start <= time < start:
             return False
         dark = start - self.gate.start - self._lit_between(self.gate.start, start)
-        return dark <= length - lit
+        return dark <= length - lit + self.jitter
 
     def _last_duty(self, start: int, length: int, lit_before: int) -> float:
         """A train's last period has no end to show, so it is taken to be as long as the others."""
@@ -145,7 +150,7 @@ class Light:
         pulse_is_cut = start + lit == self.gate.end
         if not pulse_is_cut:
             return lit / length
-        return lit_before / length if lit <= lit_before else np.nan
+        return lit_before / length if lit <= lit_before + self.jitter else np.nan
 
     def _lit_between(self, start: int, end: int) -> int:
         return int(self.lit_time(np.array([start]), np.array([end]))[0])

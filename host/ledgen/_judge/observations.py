@@ -11,7 +11,7 @@ import numpy as np
 
 from ledgen._common.units import SECOND
 from ledgen._waveform.analog import AnalogTrace
-from ledgen._waveform.capture import Note
+from ledgen._waveform.capture import Assurance, Note
 from ledgen._waveform.signal import Times
 
 from .light import Light
@@ -51,6 +51,7 @@ class Observations:
     """The volts behind the pins that an oscilloscope recorded."""
     room: int
     """How many more events and frames may be listed. Each takes up to 500 bytes."""
+    assurances: frozenset[Assurance] = frozenset()
     is_full: bool = False
     events: list[Event] = field(default_factory=list)
     i2c_frames: list[I2CFrame] = field(default_factory=list)
@@ -59,6 +60,8 @@ class Observations:
     fields: list[Callable[[], Fields]] = field(default_factory=list)
     """They are worked out only for the viewer, so that a plain check does not pay for them."""
     faults: dict[str, Fault] = field(default_factory=dict)
+    fault_ends: list[int] = field(default_factory=list)
+    """A decoder may take these, to forget what the chip held at each."""
     _first_notes: dict[str, tuple[int, str]] = field(default_factory=dict)
     _note_counts: Counter[str] = field(default_factory=Counter)
     _summed_up: list[tuple[float, float, str]] = field(default_factory=list)
@@ -68,9 +71,12 @@ class Observations:
         self._intervals.setdefault(limit.name, []).append((starts, ends))
 
     def fault(self, fault: Fault, starts: Times, ends: Times, advice: str) -> None:
-        """Record each span in which a fault shows. The advice for the first is kept."""
+        """Record each span in which a fault shows. The first sure one gives the advice."""
         if len(starts):
-            self.faults.setdefault(fault.name, replace(fault, advice=advice))
+            self.fault_ends += ends.tolist()
+            known = self.faults.get(fault.name)
+            if not known or (known.sample_rate_needed and not fault.sample_rate_needed):
+                self.faults[fault.name] = replace(fault, advice=advice)
             self._intervals.setdefault(fault.name, []).append((starts, ends))
 
     def intervals(self, rule: Limit | Fault) -> tuple[Times, Times]:

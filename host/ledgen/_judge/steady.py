@@ -3,6 +3,7 @@
 import numpy as np
 
 from ledgen._common.units import NS
+from ledgen._waveform.analog import AnalogTrace
 from ledgen._waveform.signal import Times, rows
 
 SAME_PERIOD = 0.05
@@ -10,11 +11,15 @@ SAME_PERIOD = 0.05
 
 _JITTER = 100 * NS
 """One sample of a slow analyser, for files that state no rate."""
+_SPAN_OF_WANDER = 8
+"""In standard deviations of an edge's time. A difference of two pulses has four edges."""
 
 
-def jitter(sample_period: int) -> int:
+def jitter(sample_period: int, trace: AnalogTrace | None = None) -> int:
     """How far two measurements of one pulse may differ."""
-    return max(_JITTER, sample_period + 1)
+    # An edge that is placed between two samples may be off by a little more than one.
+    noise = round(_SPAN_OF_WANDER * trace.wander) if trace else 0
+    return max(_JITTER, sample_period * 3 // 2 + noise)
 
 
 def steady_runs(tolerance: int, *columns: Times) -> tuple[Times, Times]:

@@ -63,8 +63,8 @@ class Result:
 
     @property
     def ok(self) -> bool:
-        """True unless a rule fails. An unresolved rule does not fail."""
-        return self.verdict is not Verdict.FAIL
+        """True unless a rule fails or the capture overflowed. An unresolved rule does not fail."""
+        return self.verdict is not Verdict.FAIL and not self._capture.overflowed
 
     def leds(self, at: float | None = None) -> dict[str, tuple[float | None, ...]]:
         """What each chip's LEDs show at a time, by default at the capture's end.
@@ -78,18 +78,25 @@ class Result:
             CAT4026 has one value for all its strings, a share of full from 0 to 1; if ANLG is not
             in the capture, it is taken to be at full scale. A part whose current the rig does
             not give has such a share for each LED. A value is None where the capture does not tell.
+            If the capture overflowed, that goes for its end and for any later time.
 
         Raises:
             ValueError: `at` is not a time within the capture.
         """
-        time = self._capture.end if at is None else self._time_within(at)
-        return {analysis.chip.name: analysis.leds(time) for analysis in self._analyses}
+        capture = self._capture
+        time = math.inf if at is None else self._time_within(at)
+        shown = {each.chip.name: each.leds(int(min(time, capture.end))) for each in self._analyses}
+        if capture.overflowed and time >= capture.end:
+            return {chip: (None,) * len(leds) for chip, leds in shown.items()}
+        return shown
 
     def _time_within(self, seconds: object) -> int:
         start, end = self._capture.start, self._capture.end
         is_number = isinstance(seconds, Real) and not isinstance(seconds, bool)
         time = float(cast(Real, seconds)) * SECOND if is_number else math.nan
         # A sum of floats may overshoot an end slightly.
+        if self._capture.overflowed and time > end:
+            return end
         if not start - NS <= time <= end + NS:
             raise ValueError(
                 f"at={seconds!r} is not a time in the capture; give seconds, from "

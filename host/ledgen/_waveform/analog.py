@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 Volts = NDArray[np.float32]
 
+SMALLEST_SWING = 0.25
+"""In volts. Less is not read as a logic signal."""
+
 _BLOCK = 1 << 16
 _SAMPLES_TO_SURVEY = 100_000
 _NOISE_WINDOW = 32
@@ -62,6 +65,17 @@ class AnalogTrace:
         steps = np.median(np.abs(np.diff(windows)))
         # For pure noise, both come out about a tenth too low.
         return min(1.1 * float(min(spread, 2 * steps)), _MOST_NOISE)
+
+    @cached_property
+    def edge_time(self) -> int:
+        """The usual time from one threshold to the other, or zero if there is no edge."""
+        starts, ends, _ = self.swings(*self.thresholds)
+        return int(np.median(ends - starts)) if len(starts) else 0
+
+    @property
+    def wander(self) -> float:
+        """The standard deviation that noise gives to the time of an edge."""
+        return self.edge_time * self.noise / (self.thresholds[1] - self.thresholds[0])
 
     def swings(self, lower: float, upper: float) -> Swings:
         """The passages through the whole band from `lower` to `upper`, interpolated."""

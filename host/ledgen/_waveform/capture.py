@@ -2,9 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from .analog import AnalogTrace
 from .signal import Signal
+
+BOARD_FORMAT = "ledgen capture"
+"""The format of a capture that comes straight from the board."""
 
 OVERFLOW = "overflowed"
 """The name of the note on a capture that filled the board's memory. Its VCD has it too."""
@@ -14,6 +18,15 @@ OVERFLOW_TEXT = (
     "the board's memory filled up, so the capture ends early and what came later is not judged; "
     "record fewer pins or for less time"
 )
+
+
+class Assurance(StrEnum):
+    """What the board knows of its own capture, and the edges cannot show. Its VCD has them too."""
+
+    OWN_PADS = "own_pads"
+    """No pin came through a probe, so one that never moves is really at rest."""
+    UNLOCKED = "unlocked"
+    """No output waits for a trigger, so one that misses its next edge has stopped."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +61,7 @@ class Capture:
     """What reading had to assume. They are about no one chip, so their `chip` is "capture"."""
     traces: Mapping[str, AnalogTrace] = field(default_factory=dict)
     """The volts behind each of the `signals` that an oscilloscope recorded."""
+    assurances: frozenset[Assurance] = frozenset()
 
     @property
     def overflowed(self) -> bool:

@@ -20,6 +20,7 @@ def write_vcd(path: Path, capture: Capture) -> None:
         "$version ledgen capture $end",
         f"$comment Acquisition with {count}/{count} channels at {format_rate(CLOCK_HZ)} $end",
         *(f"$comment ledgen {note.name}: {note.text} $end" for note in capture.notes),
+        f"$comment ledgen assures: {' '.join(sorted(capture.assurances))} $end",
         f"$timescale {_TICK_NS} ns $end",
         "$scope module ledgen $end",
         *(f"$var wire 1 {code} {name} $end" for name, code in codes.items()),

@@ -79,7 +79,7 @@ def check(
 
 
 def show_result(result: "Result", *, as_json: bool, html: Path | None) -> None:
-    """Print it, write any report, and exit with status 1 if a rule fails."""
+    """Print it, write any report, and exit with status 1 unless it is `ok`."""
     if html:
         try:
             result.write_html(html)

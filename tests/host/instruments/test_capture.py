@@ -68,7 +68,7 @@ def test_sigrok_decodes_its_file(bench, tmp_path):
     assert "Data write: 25" in decoded
 
 
-def test_an_overflow_never_passes_for_a_whole_capture(bench, tmp_path):
+def test_an_overflow_never_passes_for_a_whole_capture(bench, run, tmp_path):
     board = bench.connect(SMALL_RIG)
     board.cat4016.clock = 1e6
     with board.capture() as capture:
@@ -82,6 +82,65 @@ def test_an_overflow_never_passes_for_a_whole_capture(bench, tmp_path):
         assert "overflowed" in [note.name for note in result.notes]
         assert result.verdict is Verdict.UNRESOLVED
         assert "in a capture that overflowed" in str(result)
+        assert not result.ok
+        assert result.leds(at=capture.duration / 2)["cat4016"] == (0,) * 16
+        for at in (None, capture.duration, 1):
+            assert result.leds(at)["cat4016"] == (None,) * 16
+    for source in (capture, tmp_path / "cut.vcd"):
+        with pytest.raises(AssertionError, match="overflowed: the board's memory filled up"):
+            assert_ok(source)
+    assert run(f"check {tmp_path}/cut.vcd")[0] == 1
+
+
+def test_it_is_judged_by_the_settings_that_it_ended_with(bench):
+    board = bench.connect()
+    bench.rewire(cat4016_chips=2, ncp5623_address=0x39)
+    with board.capture() as capture:
+        board.cat4016.chips, board.ncp5623.address = 2, 0x39
+        board.cat4016.write([0, 0xFFFF])
+        board.ncp5623.set_color("#ff0000")
+        board.ncp5623.set_step(30)
+    board.cat4016.chips, board.ncp5623.address = 3, 0x38
+    leds = capture.check().leds()
+    assert (leds["cat4016"], leds["ncp5623"]) == ((0,) * 16 + (20,) * 16, (30, 0, 0))
+
+
+def test_a_quiet_capture_shows_that_the_leds_stay_dark(bench, tmp_path):
+    board = bench.connect()
+    with board.capture() as capture:
+        board.sleep(0.001)
+    capture.save(tmp_path / "quiet.vcd")
+    dark = {"ncp5612": (0, 0), "cat4016": (0,) * 16, "ncp5623": (None,) * 3, "cat4026": (0,)}
+    for result in (capture.check(), assert_ok(capture), assert_ok(tmp_path / "quiet.vcd")):
+        assert (result.ok, result.leds()) == (True, dark)
+
+
+def test_quiet_probes_may_be_dead(bench):
+    board = bench.connect(SMALL_RIG)
+    with board.capture({"scl": "probe0", "sda": "probe7"}) as capture:
+        board.sleep(0.001)
+    with pytest.raises(ValueError, match=r"nothing to judge.*check the probes$"):
+        capture.check()
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_a_long_last_low_is_dark_only_without_a_lock(bench, tmp_path, locked):
+    board = bench.connect()
+    if locked:
+        board.cat4026.lock(4, rate=1000)
+    with board.capture() as capture:
+        board.cat4026.set_pwm(0.25, 4000)
+        if locked:
+            board.transport.set_trigger(True)
+            board.sleep(0.001)
+        else:
+            board.sleep(0.001)
+            board.cat4026.off()
+    capture.save(tmp_path / "pwm.vcd")
+    low = capture.duration - capture.edges("cat4026_pwm")[-1][0]
+    assert 187.5e-6 < low < 312.5e-6
+    for result in (capture.check(), check(tmp_path / "pwm.vcd")):
+        assert result.leds()["cat4026"] == (None if locked else 0,)
 
 
 def test_a_gap_of_two_periods_of_the_counter_is_exact(bench):

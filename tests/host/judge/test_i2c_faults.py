@@ -145,6 +145,55 @@ def test_a_recovery_after_sda_sticks_passes(tmp_path, clocks):
     assert (result.ok, result.i2c_frames[-1].data) == (True, [0x34])
 
 
+def dipped(wave, byte, ack):
+    """The byte, with a START and a STOP in its first bit."""
+    wave.set(SDA, 0, after=6500).set(SDA, 1, after=7400)
+    return wave.byte(byte, ack=ack, **SLOW).stop()
+
+
+@pytest.mark.parametrize("command", [0x80, 0xB4, 0xFF])
+@pytest.mark.parametrize("ack", [True, False])
+def test_a_dip_in_a_first_bit_loses_the_command(tmp_path, command, ack):
+    wave = bus().write(0x00, **SLOW).start().byte(0x70, **SLOW)
+    result = dipped(wave, command, ack).check(tmp_path)
+    assert failures(result) == ["unframed_byte"]
+    assert "the command is lost" in rule(result, "unframed_byte").advice
+    assert (result.leds(at=200e-6), result.leds()) == (
+        {"ncp5623": (0, 0, 0)},
+        {"ncp5623": (None,) * 3},
+    )
+
+
+@pytest.mark.parametrize("data", [(0x70,), (0x70, 0x3F), (0xFF, 0xFF), (0, 0)])
+@pytest.mark.parametrize("before", [0, 1])
+def test_bytes_with_no_start_fail(tmp_path, data, before):
+    wave = bus().write(0x21).wait(20 * US) if before else bus()
+    wave.set(SCL, 0)
+    for byte in data:
+        wave.byte(byte, ack=False)
+    result = wave.stop().write(0x22).check(tmp_path)
+    assert failures(result) == ["unframed_byte"]
+
+
+@pytest.mark.parametrize("rest", [0, 50 * US])
+@pytest.mark.parametrize("bits", ["111111111", "000111111", "000000000"])
+def test_nine_clocks_to_free_the_bus_pass(tmp_path, rest, bits):
+    wave = bus().write(0x21).wait(rest).set(SCL, 0)
+    for bit in bits:
+        wave.clock(int(bit))
+    assert wave.stop().write(0x22).check(tmp_path).verdict == "pass"
+
+
+@pytest.mark.parametrize("whole_frames", [0, 1])
+def test_bytes_whose_start_fell_between_samples_are_unresolved(tmp_path, whole_frames):
+    wave = bus().wait(10 * US)
+    for hold in [2 * US] * whole_frames + [0]:
+        wave.start(hold).byte(0x70, **SLOW).byte(0x3F, **SLOW).stop(2 * US, 20 * US)
+    result = sampled(wave, US).check(tmp_path, sample_rate=1e6)
+    assert result.verdict == "unresolved"
+    assert "too coarse to show every START" in str(result)
+
+
 def test_a_dip_on_an_idle_bus_is_noted(tmp_path):
     result = bus().hold(SDA, 0, US).hold(SDA, 1, 5 * US).write(0x3F).check(tmp_path)
     assert (result.ok, notes(result)) == (True, ["empty_frame"])

@@ -43,6 +43,11 @@ def test_a_frame_that_the_capture_cuts_tells_nothing(tmp_path):
     assert result.leds(at=0) == result.leds() == {"ncp5612": (None, None)}
 
 
+def test_a_low_that_may_be_a_pulse_is_not_dark(tmp_path):
+    result = one_wire().frame(10).hold(CNTL, 0, 20 * US).check(tmp_path)
+    assert result.leds()["ncp5612"] == (None, None)
+
+
 def test_switching_off_alone_can_be_checked(tmp_path):
     assert Wave({CNTL: 1}).wait(MS).hold(CNTL, 0, MS).check(tmp_path).leds()["ncp5612"] == (0, 0)
     assert chain(blank=0).hold(BLANK, 1, US).check(tmp_path).leds()["cat4016"] == (0,) * 16

@@ -30,7 +30,9 @@ def test_it_gives_the_same_verdicts_events_and_light(release, saved):
         "overflowed.verdict": "unresolved",
     }
     assert broken_facts(expected, released) == []
-    assert broken_facts(released, today) == []
+    # The release called an overflowed capture ok, and gave its last LEDs as those at the end.
+    corrected = {"overflowed.ok": False, "overflowed.leds.cat4026": [None]}
+    assert broken_facts(released | corrected, today) == []
 
 
 def test_it_plays_as_it_was_recorded(saved, bench):

@@ -15,7 +15,7 @@ from .cues import Cat4016Planner
 from .driver import Cat4016
 from .engine_timing import DIMMING_PERIOD
 from .settings import CAT4016Settings
-from .state import Cat4016Mirror
+from .state import Cat4016Mirror, LongestShift
 from .words import chips_reached, unpack
 
 if TYPE_CHECKING:
@@ -38,6 +38,9 @@ class Cat4016Control(ChipControl):
         """The chain is taken to be as long as it was when last written."""
         chain = Cat4016(channel)
         chain.chips = chips_reached(1, chain.bits, channel.observe(Cat4016Mirror).length)
+
+    def chosen_settings(self, channel: BoardChannel) -> dict[str, Any]:
+        return {"chips": max(Cat4016(channel).chips, channel.choices.get(LongestShift).length)}
 
     def virtual_wiring(self, rig: RigView) -> dict[str, Any]:
         settings = settings_of(rig, CAT4016Settings)

@@ -11,7 +11,7 @@ from ledgen_gateware.spec.features import Feature
 
 from .cues import Cat4026Planner
 from .driver import Cat4026
-from .state import ChosenLock, ChosenResponses, PwmMirror
+from .state import ChosenLock, ChosenResponses, LockMirror, PwmMirror
 
 
 class Cat4026Control(ChipControl):
@@ -26,6 +26,9 @@ class Cat4026Control(ChipControl):
 
     def darkening(self, channel: BoardChannel) -> Mapping[DarkeningStage, Callable[[], object]]:
         return {DarkeningStage.BRIGHTEST: Cat4026(channel).off}
+
+    def is_locked(self, channel: BoardChannel) -> bool:
+        return channel.peek(LockMirror).is_on
 
     def safeguards(self, channel: BoardChannel) -> list[Step]:
         chosen = {

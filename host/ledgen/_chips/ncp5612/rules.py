@@ -163,10 +163,12 @@ def _light(cntl: Signal, bursts: _Bursts, rbias: float) -> Light:
     currents = [spec.led_milliamps(pulses, rbias) for pulses in range(spec.MAX_PULSES + 1)]
     dark, unknown = 0, len(currents)
     shown = np.where(bursts.partial, unknown, np.minimum(bursts.pulses, spec.MAX_PULSES))
-    shown[bursts.ends_low] = dark
+    # A brief low at either end may be a pulse, during which the LEDs keep their current.
+    is_brief = cntl.end - bursts.last_edges <= MAX_PERIOD.time
+    shown[bursts.ends_low & ~is_brief] = dark
     stored = np.minimum(bursts.last_edges + _STORE, cntl.end)
-    # A brief first low may be a pulse, during which the LEDs keep their current.
-    began_off = cntl.levels[0] == LOW and (len(cntl.times) == 1 or _began_at_rest(cntl))
+    first_stay = np.diff(cntl.times[:2], append=cntl.end)[0]
+    began_off = cntl.levels[0] == LOW and first_stay > MAX_PERIOD.time
     return Light(
         _LEDS,
         "mA",

@@ -31,6 +31,9 @@ class Ncp5623Control(ChipControl):
     def darkening(self, channel: BoardChannel) -> Mapping[DarkeningStage, Callable[[], object]]:
         return {DarkeningStage.ORDINARY: lambda: _shut_down_all(channel)}
 
+    def chosen_settings(self, channel: BoardChannel) -> dict[str, Any]:
+        return {"address": Ncp5623(channel).address}
+
     def virtual_wiring(self, rig: RigView) -> dict[str, Any]:
         return {"ncp5623_address": settings_of(rig, NCP5623Settings).address}
 

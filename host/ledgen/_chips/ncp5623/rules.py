@@ -85,6 +85,13 @@ class _Model:
             self.observed.note("filler_bytes", [start], text)
         self.observed.event(start, *description)
 
+    def forget(self, time: int) -> None:
+        """After a fault on the bus, the chip may have heard anything."""
+        self.run_until(time)
+        self.step, self.target, self.coming_steps = _UNSEEN, None, []
+        self.pwm = [_UNSEEN] * len(self.colours)
+        self._record(max(time, self.times[-1]))
+
     def run_until(self, time: int) -> None:
         while self.coming_steps and self.coming_steps[-1][0] <= time:
             reached, self.step = self.coming_steps.pop()
@@ -210,12 +217,22 @@ def _decode(
     scl = pins["scl"]
     models: dict[int, _Model] = {}
     frames = i2c.decode_bus(scl, pins["sda"], observed)
+    faults, observed.fault_ends = sorted(observed.fault_ends, reverse=True), []
+
+    def forget_until(time: int) -> None:
+        while faults and faults[-1] <= time:
+            fault = faults.pop()
+            for model in models.values():
+                model.forget(fault)
+
     for start, end, frame in frames:
+        forget_until(start)
         if frame.address in addresses:
             if frame.address not in models:
                 models[frame.address] = _Model(frame.address, settings, observed, scl.start)
             models[frame.address].receive(start, end, frame)
 
+    forget_until(scl.end)
     for address, model in sorted(models.items()):
         model.run_until(scl.end)
         currents = model.currents()

@@ -11,7 +11,7 @@ from ledgen._common.units import SECOND, US
 from ledgen._control.steps import step
 from ledgen._report.result import Result, check_source
 from ledgen._waveform.arguments import options_of
-from ledgen._waveform.capture import OVERFLOW, OVERFLOW_TEXT, Capture, Note
+from ledgen._waveform.capture import BOARD_FORMAT, OVERFLOW, OVERFLOW_TEXT, Assurance, Capture, Note
 from ledgen._waveform.signal import Signal, rows
 from ledgen._waveform.vcd_writer import write_vcd
 from ledgen.errors import Error, WatchdogError
@@ -58,6 +58,7 @@ class Recording:
         self._trigger = trigger
         self._connection = connection
         self._capture: Capture | None = None
+        self._decoders = connection.decoders()
         self._why_empty = "the capture has not been made: use `with board.capture() as c:`"
 
         status = self._status()
@@ -167,12 +168,14 @@ class Recording:
         write_vcd(Path(path), self.waveform)
 
     def check(self, *, channels: Mapping[str, str] | None = None) -> Result:
-        """Return the result of `ledgen.check.check` for it, with the board's rig.
+        """Return the result of `ledgen.check.check` for it, with the connection's settings.
+
+        Those are the rig's, and the chain's length and the I²C address as the recording ended.
 
         Raises:
-            ValueError: it holds nothing to judge.
+            ValueError: nothing was recorded, or probes saw nothing to judge.
         """
-        return check_source(self, options_of(channels), self._connection.decoders())
+        return check_source(self, options_of(channels), self._decoders)
 
     def _status(self) -> dict[str, int]:
         return pages.CAPTURE.unpack(self._channel.read(Page.CAPTURE))
@@ -212,7 +215,17 @@ class Recording:
 
         end = next(iter(signals.values())).end
         notes = (Note(end / SECOND, "capture", OVERFLOW, OVERFLOW_TEXT, 1),) if overflowed else ()
-        self._capture = Capture("ledgen capture", signals, self._pads, 0, end, CLOCK_HZ, notes)
+        capture = Capture(BOARD_FORMAT, signals, self._pads, 0, end, CLOCK_HZ, notes)
+        self._capture = replace(capture, assurances=self._assurances())
+        self._decoders = self._connection.decoders()
+
+    def _assurances(self) -> frozenset[Assurance]:
+        if _PROBE_NAMES & set(self._pads.values()):
+            return frozenset()
+        chips = self._connection.chips_in(self._connection.identity.features)
+        if any(chip.is_locked(self._channel) for chip in chips):
+            return frozenset({Assurance.OWN_PADS})
+        return frozenset({Assurance.OWN_PADS, Assurance.UNLOCKED})
 
 
 _PROBE_NAMES = frozenset(probe.name for probe in PROBES)

@@ -40,7 +40,7 @@ _EXAMPLE_BYTES = 3
 def decode_bus(
     scl: Signal, sda: Signal, observed: Observations
 ) -> Iterator[tuple[int, int, I2CFrame]]:
-    """Measure the bus, and yield each frame with its start and end."""
+    """Measure the bus, and return each frame with its start and end."""
     # Data may change as soon as SCL begins to fall, and must not then look like a START.
     scl, scl_spikes = without_spikes(scl, prompt_falls=True)
     sda, sda_spikes = without_spikes(sda)
@@ -54,14 +54,19 @@ def decode_bus(
     spans = Spans.on(bus)
     find_faults(bus, spans, observed)
     observed.fields.append(partial(byte_fields, bus, spans))
+    return _listed_frames(bus, spans, observed)
 
+
+def _listed_frames(
+    bus: Bus, spans: Spans, observed: Observations
+) -> Iterator[tuple[int, int, I2CFrame]]:
     # The best example is an address and one byte.
     distances = np.abs(spans.bit_counts[spans.is_frame] // CLOCKS_PER_BYTE - 2)
     example = int(np.argmin(distances)) if len(distances) and not observed.example else None
     for index, (start, end, frame) in enumerate(frames(bus, spans)):
         observed.frame(start, frame)
         if index == example:
-            observed.example = _example(scl, start, end, frame)
+            observed.example = _example(bus.scl, start, end, frame)
         yield start, end, frame
 
 

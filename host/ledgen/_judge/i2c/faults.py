@@ -5,23 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from ledgen._common.units import NS, SECOND, format_count, format_rate, round_above
-from ledgen._waveform.signal import HIGH, LOW, Mask, Times
+from ledgen._waveform.signal import HIGH, LOW, Mask, Times, rows
 from ledgen_gateware.spec.i2c import FAST, RECOVERY_CLOCKS
 
 from ..limits import Fault
 from ..observations import Observations
-from .frames import Spans
-from .lines import CLOCKS_PER_BYTE, Bus
+from .frames import BITS_PER_BYTE, Spans
+from .lines import CLOCKS_PER_BYTE, Bus, is_whole
 
 _PINS = ("scl", "sda")
 _CUT_BYTE = Fault("cut_byte", "A START or STOP cuts a byte", _PINS)
 _NO_FRAME = Fault("no_frame", "The bus moves, but decodes to no frame", _PINS)
+_UNFRAMED = Fault("unframed_byte", "A byte is clocked outside any frame", _PINS)
 
 _SHORTEST_WRITE = 2 * CLOCKS_PER_BYTE + 1
 _CHANGES_IN_A_WRITE = 6
 """The fewest that SDA makes in a write of one byte that is not zero."""
 _BYTES_TO_SHOW_ACKS = 4
 _RATE_TO_SEE_CONDITIONS = round_above(2 * SECOND / (FAST.start_hold_ns * NS))
+_TOO_COARSE = (
+    "the samples are too coarse to show every START, which may be the cause; "
+    f"sampling at {format_rate(_RATE_TO_SEE_CONDITIONS)} would settle it"
+)
 
 
 def find_faults(bus: Bus, spans: Spans, observed: Observations) -> None:
@@ -43,12 +48,8 @@ def find_faults(bus: Bus, spans: Spans, observed: Observations) -> None:
             "look for a glitch on either line, or a probe on the wrong wire"
         )
         fault = _CUT_BYTE
-        if spans.is_frame.any() and bus.may_hide_conditions(observed.sample_period):
-            fault = replace(fault, sample_rate_needed=_RATE_TO_SEE_CONDITIONS)
-            advice = (
-                "the samples are too coarse to show every START, which may be the cause; "
-                f"sampling at {format_rate(_RATE_TO_SEE_CONDITIONS)} would settle it"
-            )
+        if spans.is_frame.any() and _may_lack_restarts(bus, spans, cut, observed.sample_period):
+            fault, advice = _unresolved(fault), _TOO_COARSE
         observed.fault(fault, bus.scl.rises[first_clocks], spans.ends[cut], advice)
 
     if spans.is_frame.any():
@@ -60,6 +61,25 @@ def find_faults(bus: Bus, spans: Spans, observed: Observations) -> None:
     else:
         false_starts = int(np.count_nonzero(spans.complete & ~is_recovery))
         _check_without_frames(bus, false_starts, observed)
+    # What follows a cut byte or a dead probe is the same fault, not another.
+    failing = {name for name, fault in observed.faults.items() if not fault.sample_rate_needed}
+    if failing <= {_UNFRAMED.name}:
+        _check_unframed_bytes(bus, observed)
+
+
+def _unresolved(fault: Fault) -> Fault:
+    return replace(fault, sample_rate_needed=_RATE_TO_SEE_CONDITIONS)
+
+
+def _may_lack_restarts(bus: Bus, spans: Spans, cut: Times, sample_period: int) -> bool:
+    """Whether each cut frame could be two whole ones, with a START lost between samples."""
+    if bus.may_hide_conditions(sample_period):
+        return True
+    for first, count in rows(spans.first_clocks[cut], spans.bit_counts[cut]):
+        after_bytes = np.arange(first + 1, first + count, CLOCKS_PER_BYTE)[1:]
+        if not bus.may_hide_start(after_bytes, sample_period).any():
+            return False
+    return True
 
 
 def _is_recovery(bus: Bus, spans: Spans) -> Mask:
@@ -121,10 +141,44 @@ def _check_clocks_outside_frames(bus: Bus, spans: Spans, observed: Observations)
     observed.note("stray_clocks", starts[stray], text)
 
 
+def _check_unframed_bytes(bus: Bus, observed: Observations) -> None:
+    """Look at the clocks from each STOP, and from a first rest, to the next condition."""
+    clocks = bus.scl.rises
+    bounds = np.concatenate([[0], np.searchsorted(clocks, bus.conditions, "right"), [len(clocks)]])
+    began_idle = bus.sda.levels[0] == HIGH and 0 in bus.clocks_after_pauses
+    is_idle = np.append(began_idle and is_whole(int(bounds[1])), ~bus.is_start)
+    chosen = np.flatnonzero(is_idle & (np.diff(bounds) > 1))
+    if not len(chosen):
+        return
+    firsts, stops = bounds[chosen], bounds[chosen + 1]
+    counts = stops - firsts
+
+    # In a recovery SDA can only be let go, but for the last clock, which leads into a STOP.
+    falls_so_far = np.append(0, np.cumsum(bus.bits[1:] < bus.bits[:-1], dtype=np.int32))
+    has_data = falls_so_far[stops - 2] > falls_so_far[firsts]
+    is_write = (counts >= _SHORTEST_WRITE) & (counts % CLOCKS_PER_BYTE == 1)
+    # A dip while SCL is high is a START and a STOP, after which the clock simply runs on.
+    after_dip = (chosen > 1) & (bounds[chosen - 1] == firsts) & ~is_idle[chosen - 1]
+    after_dip &= ~is_idle[chosen - 2] & ~np.isin(firsts, bus.clocks_after_pauses)
+    lost = is_write | after_dip | (has_data & (counts >= BITS_PER_BYTE))
+    if not lost.any():
+        return
+
+    fault, advice = _UNFRAMED, "no START comes before it, so the chip ignores it"
+    if after_dip[lost][0]:
+        advice = "a dip on SDA while SCL is high ends the frame, so the command is lost"
+    elif bus.may_hide_start(firsts[lost], observed.sample_period).all():
+        fault, advice = _unresolved(fault), _TOO_COARSE
+    observed.fault(fault, clocks[firsts[lost]], clocks[stops[lost] - 1], advice)
+
+
 def _check_without_frames(bus: Bus, false_starts: int, observed: Observations) -> None:
     scl, sda = bus.scl, bus.sda
     if advice := _diagnose(bus, false_starts):
-        observed.fault(_NO_FRAME, *_activity(bus), advice)
+        fault = _NO_FRAME
+        if bus.may_hide_start(_bursts(bus)[0], observed.sample_period).any():
+            fault, advice = _unresolved(fault), _TOO_COARSE
+        observed.fault(fault, *_activity(bus), advice)
     elif len(scl.rises) > 1 and not len(sda.changes) and sda.levels[0] == LOW:
         text = "SDA stays low through a few clocks, as in a recovery that fails to free the bus"
         observed.note("sda_stuck", scl.rises[:1], text)

@@ -100,6 +100,15 @@ class Bus:
         """Whether a lawful START or STOP could fall between two samples of a bus this fast."""
         return sample_period > _SHORTEST_PULSE and self.typical_high <= 2 * sample_period
 
+    def may_hide_start(self, clocks: Times, sample_period: int) -> Mask:
+        """Mark the clocks before which both lines fall in one sample that a START could fit in."""
+        clocks = clocks + (self.scl.levels[0] == HIGH) - 1
+        if sample_period < _SHORTEST_PULSE or not len(self.scl.falls):
+            return np.zeros(len(clocks), bool)
+        falls = self.scl.falls[clocks.clip(0, len(self.scl.falls) - 1)]
+        may_hide: Mask = (self.sda.before(falls) == HIGH) & (self.sda.at(falls) == LOW)
+        return may_hide
+
     @cached_property
     def clocks_after_pauses(self) -> Times:
         """The index of each clock before which SCL last rested."""
@@ -140,10 +149,10 @@ def _are_conditions(firm: Bus, changes: Times, sample_period: int) -> Mask:
 
         if frame_began is None:
             after_stop = following > 0 and clocks_at_firm[following - 1] == clock
-            fits = start_fits_a_sample if ends is None else _is_whole(ends - clock)
+            fits = start_fits_a_sample if ends is None else is_whole(ends - clock)
             is_start = after_stop or after_pause or fits or (start_fits_a_sample and not clock)
-        elif _is_whole(clock - frame_began):
-            is_start = start_fits_a_sample if ends is None else not _is_whole(ends - frame_began)
+        elif is_whole(clock - frame_began):
+            is_start = start_fits_a_sample if ends is None else not is_whole(ends - frame_began)
         else:
             is_start = False
         if is_start:
@@ -156,6 +165,6 @@ def _longest_sample(sample_period: int) -> int:
     return sample_period * 3 // 2
 
 
-def _is_whole(clocks: int) -> bool:
+def is_whole(clocks: int) -> bool:
     """Whether these are whole bytes, and the one clock that leads into a condition."""
     return clocks > 1 and clocks % CLOCKS_PER_BYTE == 1

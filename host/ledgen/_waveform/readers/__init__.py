@@ -143,6 +143,7 @@ def _assemble(
         sample_rate=min((file.sample_rate for file in files if file.sample_rate), default=None),
         notes=tuple(Note(start / SECOND, "capture", *note, 1) for note in dict.fromkeys(notes)),
         traces=traces,
+        assurances=frozenset.intersection(*(file.assurances for file in files)),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ledgen._common.units import SECOND
 
 from ..analog import Volts
+from ..capture import Assurance
 from ..matching import FileChannel
 from ..signal import Levels, Times
 from . import limits
@@ -63,6 +64,7 @@ class FileTracks:
     """What had to be assumed, by the name of the note."""
     origin: int = 0
     """What time zero was on the wall clock, in picoseconds, if the file has such stamps."""
+    assurances: frozenset[Assurance] = frozenset()
 
 
 class Reader(Protocol):

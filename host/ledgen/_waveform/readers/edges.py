@@ -6,7 +6,7 @@ import numpy as np
 
 from ledgen._common.units import SECOND, format_count, format_instant
 
-from ..analog import AnalogTrace, Volts
+from ..analog import SMALLEST_SWING, AnalogTrace, Volts
 from ..signal import HIGH, LOW, Times
 from . import limits
 from .common import Changes, Samples, toggling
@@ -16,7 +16,6 @@ _LOWER, _UPPER = 0.3, 0.7
 _HYSTERESIS = 0.1
 """The share of the swing on each side of a threshold that the user gives."""
 _STEADY_THRESHOLD, _STEADY_HYSTERESIS = 1.0, 0.1
-_SMALLEST_SWING = 0.25
 _SURE_SWING = 0.8
 """In volts. A smaller swing is a signal only if it stands well clear of the noise."""
 _MOST_VOLTS, _MOST_WHOLE_VOLTS = 60, 12
@@ -117,7 +116,7 @@ def _resting_levels(volts: Volts) -> tuple[float, float]:
 
     # Spikes are set aside at first. If that leaves only noise, they may be the signal.
     low, high = _modes(volts, float(ordered[outliers]), float(ordered[-1 - outliers]))
-    smallest = min(max(8 * noise, _SMALLEST_SWING), _SURE_SWING)
+    smallest = min(max(8 * noise, SMALLEST_SWING), _SURE_SWING)
     if _is_logic(low, high, smallest):
         return low, high
     low, high = _modes(volts, float(volts.min()), float(volts.max()))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ledgen._common.units import SECOND, parse_rate
 
-from ..capture import OVERFLOW, OVERFLOW_TEXT
+from ..capture import OVERFLOW, OVERFLOW_TEXT, Assurance
 from ..matching import FileChannel
 from ..signal import HIGH, LOW, UNKNOWN, Times
 from . import limits
@@ -59,6 +59,7 @@ class VcdReader:
         self._timescale = ""
         self._sample_rate: int | None = None
         self._overflowed = False
+        self._assurances: frozenset[Assurance] = frozenset()
         self._codes: set[str] = set()
         self._tracks: list[_Track] = []
         self._first: int | None = None
@@ -93,7 +94,7 @@ class VcdReader:
             for track in self._tracks
         ]
         rate = self._options.sample_rate or self._sample_rate
-        return FileTracks("VCD", tracks, start, end, rate, notes)
+        return FileTracks("VCD", tracks, start, end, rate, notes, assurances=self._assurances)
 
     def _blocks_of_tokens(self, text: TextIO) -> Iterator[list[str]]:
         for block in blocks_of_lines(text):
@@ -132,6 +133,10 @@ class VcdReader:
                     scopes.pop()
                 case "$var":
                     self._declare(words, scopes[-1])
+                case "$version" if words == ["ledgen", "capture"]:
+                    self._assurances = frozenset({Assurance.UNLOCKED})  # earlier ones list none
+                case "$comment" if words[:2] == ["ledgen", "assures:"]:
+                    self._assurances = frozenset(each for each in Assurance if each in words)
                 case "$comment":
                     if stated := re.match(r"Acquisition with .* at (.*Hz)", " ".join(words[:20])):
                         self._sample_rate = parse_rate(stated[1])

@@ -52,6 +52,21 @@ def test_a_jittery_duty_is_one_event(tmp_path):
     assert kinds(wave.check(tmp_path)) == ["varying"]
 
 
+@pytest.mark.parametrize("locked_before", [False, True])
+@pytest.mark.parametrize(("late", "share"), [(0, 0.25), (MS, None), (2 * MS, None), (3 * MS, 0)])
+def test_a_low_that_may_wait_for_a_trigger_is_not_off(tmp_path, locked_before, late, share):
+    wave = backlight().pwm(MS, 3 * MS, 3).wait(MS * locked_before).pwm(MS, 3 * MS, 4)
+    result = wave.wait(late).check(tmp_path)
+    assert result.leds()["cat4026"] == (share,)
+    assert ("off" in kinds(result)) == (share == 0)
+
+
+@pytest.mark.parametrize("low", [MS, 5 * MS])
+def test_a_period_that_a_lock_cut_or_stretched_is_no_model_for_the_next(tmp_path, low):
+    wave = backlight().pwm(MS, 3 * MS, 3).pwm(MS, low, 1).pwm(MS, 2 * MS, 1)
+    assert wave.check(tmp_path).leds()["cat4026"] == (None,)
+
+
 def test_a_single_undefined_gap_is_only_noted(tmp_path):
     result = backlight().pwm(MS, MS, 5).wait(30 * MS).pwm(MS, MS, 5).check(tmp_path)
     assert (result.ok, notes(result)) == (True, ["undefined_low"])

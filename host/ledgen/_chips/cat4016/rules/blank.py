@@ -42,7 +42,8 @@ def decode_blank(part: Part, timing: Timing, light: Light, observed: Observation
     greyscales = tuple(find_greyscale(light, starts, ends, explained, observed))
     _report_dimming(starts, ends, explained, observed)
     _report_switching(blank, starts, ends, explained, observed)
-    return replace(light, periods=_periods(blank, greyscales), greyscales=greyscales)
+    periods, slack = _periods(blank, greyscales), jitter(observed.sample_period)
+    return replace(light, periods=periods, jitter=slack, greyscales=greyscales)
 
 
 def _report_switching(

@@ -1,5 +1,6 @@
 """CAT4026: brightness from PWM and ANLG, shutdown from a long low, and two fault flags."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from ledgen._judge.electrical import Inputs
 from ledgen._judge.light import Light
 from ledgen._judge.limits import Limit
 from ledgen._judge.observations import Example, Fields, Observations
-from ledgen._judge.steady import SAME_PERIOD
+from ledgen._judge.steady import SAME_PERIOD, jitter
 from ledgen._waveform.matching import PinClues
 from ledgen._waveform.signal import HIGH, LOW, UNKNOWN, Mask, Signal, Times, rows
 from ledgen_gateware.spec import cat4026 as spec
@@ -21,6 +22,7 @@ from ..settings import CAT4026Settings
 from ..voltages import VOLTAGES
 from .analog import decode_pulses, decode_volts, is_filtered
 from .duty import report_duty
+from .lock import doubtful_ends
 
 PULSE = Limit("pwm_pulse", "PWM pulse", ("pwm",), spec.MIN_PULSE_NS * NS)
 MAX_LOW = Limit("pwm_low_max", "PWM low, repeating", ("pwm",), spec.AWAKE_LOW_NS * NS, "<")
@@ -46,12 +48,16 @@ def _decode(filter_ohms: float, pins: PinSignals, observed: Observations) -> Non
     if pwm := pins.get("pwm"):
         _measure_pulses(pwm, list(flags.values()), observed)
         periods = _find_periods(pwm, observed)
-        _report_levels(pwm, periods, observed)
+        doubts = doubtful_ends(pwm, periods, observed)
+        _report_levels(pwm, periods, doubts, observed)
         report_duty(periods, observed)
         observed.fields.append(partial(_duties, periods))
         if len(periods) and not observed.example:
             observed.example = _example(periods)
-        observed.lights.append(_output(pwm, periods, analog, gain))
+        output = _output(pwm, periods, analog, gain)
+        observed.lights.append(
+            replace(output, jitter=jitter(observed.sample_period), doubts=doubts)
+        )
     if analog:
         observed.lights.append(analog)
 
@@ -165,7 +171,9 @@ def _spread(begins: Mask, count: int, length: int) -> Mask:
     return marked
 
 
-def _report_levels(pwm: Signal, periods: Times, observed: Observations) -> None:
+def _report_levels(
+    pwm: Signal, periods: Times, doubts: list[tuple[int, int]], observed: Observations
+) -> None:
     """Report the highs and lows that are no part of a period."""
     lengths = np.diff(pwm.times, append=pwm.end)
     # The last pulse of a train has no next rise, but is no longer than the period before it.
@@ -179,6 +187,8 @@ def _report_levels(pwm: Signal, periods: Times, observed: Observations) -> None:
         lead = periods[after, 0] - pwm.times
         lasting &= (lead <= 0) | (lead > spans[after + 1])
     lasting[0] &= pwm.levels[0] == HIGH
+    for start, end in doubts:
+        lasting &= (pwm.times < start) | (pwm.times > end)
 
     fully_on, no_values = {"duty": 1.0, "frequency": None}, dict[str, None]()
     stays = rows(pwm.times[lasting], pwm.levels[lasting], lengths[lasting])

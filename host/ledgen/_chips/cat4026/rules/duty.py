@@ -17,7 +17,7 @@ def report_duty(periods: Times, observed: Observations) -> None:
         return
     starts, ends = periods[:, 0], periods[:, 2]
     highs, lengths = periods[:, 1] - starts, ends - starts
-    tolerance = jitter(observed.sample_period)
+    tolerance = jitter(observed.sample_period, observed.traces.get("pwm"))
     time_lost = np.append(0, np.cumsum(starts[1:] != ends[:-1])) * (tolerance + 1)
     firsts, stops = steady_runs(tolerance, highs, lengths, time_lost)
 
@@ -27,6 +27,8 @@ def report_duty(periods: Times, observed: Observations) -> None:
     joined = np.diff(time_lost[firsts]) == 0
     gliding = joined & (np.abs(np.diff(lengths[firsts])) <= tolerance)
     gliding &= brief[:-1] | (np.abs(steps) <= 2 * tolerance)
+    # Coarse samples round a time both ways, so that only its mean is right.
+    usual = _mean if tolerance > jitter(0) else typical
     pending = np.ones(len(firsts), bool)
 
     for sign in (1, -1):
@@ -52,7 +54,11 @@ def report_duty(periods: Times, observed: Observations) -> None:
         observed.event(int(starts[span][0]), "varying", text, values)
 
     for first, stop in observed.while_room(rows(firsts[pending], stops[pending])):
-        length = typical(lengths[first:stop])
-        duty, frequency = typical(highs[first:stop]) / length, SECOND / length
+        high, length = (usual(each[first:stop]) for each in (highs, lengths))
+        duty, frequency = high / length, SECOND / length
         text = f"PWM {format_percent(duty)} at {format_rate(frequency)}"
         observed.event(int(starts[first]), "pwm", text, {"duty": duty, "frequency": frequency})
+
+
+def _mean(times: Times) -> int:
+    return round(float(times.mean()))
