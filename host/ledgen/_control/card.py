@@ -12,6 +12,7 @@ from ledgen._common.chip_settings import chip_title
 from ledgen_gateware.spec.features import Feature
 
 from .channel import Channel
+from .choices import RigView
 from .steps import chip_name
 
 PERCENTAGES = tuple(percent / 100 for percent in range(101))
@@ -73,7 +74,7 @@ class Led:
     name: str
     level: float | None
     caption: str
-    colour: str = "#fff3dc"
+    colour: str = "#ffe9bd"
     shape: Literal["round", "string"] = "round"
 
 
@@ -124,6 +125,8 @@ class Card:
     feature: ClassVar[Feature]
     purpose: ClassVar[str]
     """What kind of chip it is, in a few words."""
+    fault_flags: ClassVar[Mapping[str, str]] = {}
+    """Each flag that a virtual board can raise, with its argument of `set_faults`."""
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
@@ -135,6 +138,11 @@ class Card:
     @property
     def title(self) -> str:
         return chip_title(self.channel.choices.rig, self.name)
+
+    @classmethod
+    def pin_name(cls, rig: RigView, signal: str) -> str:
+        """What its datasheet calls the pin that ledgen calls CHIP_`signal`."""
+        return signal.upper()
 
     def controls(self) -> Sequence[Knob | Button]:
         raise NotImplementedError

@@ -1,8 +1,9 @@
 """The log of the page's actions, which are taken down as Python while they are carried out."""
 
 import dataclasses
+import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
@@ -36,9 +37,7 @@ class Scribe:
             result = member(*args, **kwargs)
             named = (f"{key}={as_python(value)}" for key, value in kwargs.items())
             line = f"{self._name}.{attribute}({', '.join([*map(as_python, args), *named])})"
-            if isinstance(result, float | str) and args and result != args[0]:
-                line += f"  # {result:.6g}" if isinstance(result, float) else f"  # {result}"
-            self._lines.append(line)
+            self._lines.append(line + (_comment(args[0], result) if len(args) == 1 else ""))
             return result
 
         return call
@@ -54,9 +53,10 @@ class Script:
     def __init__(self, hub: Hub, connect: str, opening: Sequence[str]) -> None:
         """`connect` is the call that gives the board, and `opening` are the first lines."""
         self._hub = hub
-        self._head = ["import ledgen", "", f"with {connect} as board:"]
+        self._connect = connect
+        self._imports = {"import ledgen"}
         if "=Feature(" in connect:
-            self._head.insert(1, f"from {Feature.__module__} import Feature")
+            self._imports.add(f"from {Feature.__module__} import Feature")
         self._opening = list(opening)
         self._lines: list[str] = []
         self._last_gesture: tuple[object, int] = None, 0
@@ -79,7 +79,8 @@ class Script:
             last_gesture, start = self._last_gesture
             if gesture is None or gesture != last_gesture:
                 start = len(self._lines)
-            self._lines[start:] = lines
+            self._imports |= {line for line in lines if line.startswith("from ")}
+            self._lines[start:] = [line for line in lines if line not in self._imports]
             self._last_gesture = gesture, start
             hidden = max(0, len(self._lines) - _LINES_SHOWN)
             shown = [f"# {hidden} earlier lines are in the copy"] * bool(hidden)
@@ -90,8 +91,15 @@ class Script:
             return "\n".join(self._written(self._lines)) + "\n"
 
     def _written(self, lines: list[str]) -> list[str]:
-        body = self._opening + lines or ["pass  # what you do on the page appears here"]
-        return self._head + [f"    {line}" for line in body]
+        body = self._opening + lines or ["pass  # your actions appear here"]
+        head = [*sorted(self._imports), "", f"with {self._connect} as board:"]
+        return head + [f"    {line}" for line in body]
+
+
+def _comment(asked: Any, really_set: object) -> str:
+    if isinstance(really_set, float) and not math.isclose(really_set, asked, rel_tol=1e-3):
+        return f"  # sets {really_set:.4g}"
+    return f"  # sets {really_set}" if isinstance(really_set, str) and really_set != asked else ""
 
 
 def connect_call(board: Board, rig_file: Path | None) -> str:
@@ -110,6 +118,9 @@ def as_python(value: Any) -> str:
         return text if '"' in value or "'" in value else f'"{text[1:-1]}"'
     if isinstance(value, list):
         return _list_as_python(value)
+    if isinstance(value, Mapping):
+        pairs = (f"{as_python(key)}: {as_python(each)}" for key, each in value.items())
+        return f"{{{', '.join(pairs)}}}"
     if isinstance(value, Feature):
         return f"Feature({value.value:#x})"
     if dataclasses.is_dataclass(value) and not isinstance(value, type):

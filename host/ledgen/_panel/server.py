@@ -7,7 +7,7 @@ import socket
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from aiohttp import web
@@ -17,6 +17,7 @@ from ledgen import _chips
 from ledgen.board import Board
 from ledgen_platforms.interrupts import ctrl_c_deferred
 
+from .bench import BenchView
 from .cards import ChipsView
 from .guards import add_headers, guard
 from .hub import Hub
@@ -24,7 +25,9 @@ from .recorder import RecorderView
 from .script import Script, connect_call
 from .station import Station
 from .status import BoardStatus
+from .sweeps import SweepView
 from .uploads import Uploads
+from .virtual import VirtualControls
 
 _LOOPBACK = "127.0.0.1"
 _PAGE = Path(__file__).with_name("static")
@@ -92,8 +95,11 @@ async def _serve(
     BoardStatus(hub, station, script)
     ChipsView(hub, station, script, _chips.cards())
     RecorderView(hub, station, script)
+    VirtualControls(hub, station, script, _chips.cards())
 
     page = web.Application()
+    BenchView(hub, station, script, page.router)
+    SweepView(hub, station, script, page.router)
     page.router.add_get("/socket", hub.serve)
     page.router.add_post("/capture", Uploads(hub, station).serve)
     page.router.add_get("/report/{name}", _files_in(_SHARED_WITH_REPORTS))
@@ -105,13 +111,15 @@ async def _serve(
 
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
     await runner.setup()
-    loop, stop = asyncio.get_running_loop(), asyncio.Event()
+    loop = asyncio.get_running_loop()
     watching = asyncio.create_task(station.watch())
     try:
         await station.look()
         await web.SockSite(runner, listener).start()
-        started.set_result(lambda: loop.call_soon_threadsafe(stop.set))
-        await stop.wait()
+        started.set_result(lambda: loop.is_closed() or loop.call_soon_threadsafe(watching.cancel))
+        # If watching fails, the server stops too, so that no page goes on showing an old state.
+        with suppress(asyncio.CancelledError):
+            await watching
     finally:
         watching.cancel()
         await hub.close()

@@ -22,7 +22,8 @@ _READING_SECONDS = 0.1
 """Between two readings of the board. Each frame in between shows what the host has sent since."""
 _PATIENCE_SECONDS = 1.0
 _RETRY_SECONDS = 0.5
-_SIMULATED_STEP = 0.001
+_SIMULATED_STEP = 0.002
+"""About 10 ms of work, which is how long a job may have to wait for it."""
 
 
 class Stopped(Exception):  # not an `Error`, which a sweep could take for the chip's
@@ -68,7 +69,7 @@ class Station:
         """Like `run`, for a long job that calls `checkpoint` often. It keeps others out."""
         if self.task:
             raise Error(f"the {self.task} has the board: wait for it, or stop it")
-        self.task, self._task_must_stop = name, False
+        self.task, self._task_must_stop, self._read_at = name, False, 0
         try:
             return await self._queue(job)
         finally:
@@ -76,6 +77,8 @@ class Station:
 
     def checkpoint(self) -> None:
         """Keeps the page up to date during a task. Raises `Stopped` if that is to end."""
+        if not self._hub.is_watched.is_set():
+            self.stop_task()
         if not self._task_must_stop and time.monotonic() > self._read_at + _READING_SECONDS:
             self._look(afresh=True, may_reconnect=False)
         if self._task_must_stop:
@@ -121,10 +124,9 @@ class Station:
         while True:
             if not self._is_lost:
                 await self._hub.is_watched.wait()
-            began = time.monotonic()
+            due = time.monotonic() + self._pause()
             await loop.run_in_executor(self._thread, self._pass_time_and_look)
-            pause = _RETRY_SECONDS if self._is_lost else began + _FRAME_SECONDS - time.monotonic()
-            await asyncio.sleep(max(pause, 0))
+            await asyncio.sleep(max(due - time.monotonic(), 0))
 
     async def close(self) -> None:
         """A task ends dark. Otherwise the outputs stay as they are."""
@@ -138,6 +140,19 @@ class Station:
     @property
     def _is_lost(self) -> bool:
         return self.trouble is not None and self.trouble[0] == "lost"
+
+    @property
+    def _is_simulating(self) -> bool:
+        is_own_simulator = self._reconnect and not isinstance(self.board.transport, RealTime)
+        return bool(is_own_simulator and self._is_changing)
+
+    def _pause(self) -> float:
+        if self._is_lost:
+            return _RETRY_SECONDS
+        if self._is_simulating:
+            return 0
+        # The panel's own board changes only by itself, or in jobs, each of which ends with a look.
+        return _READING_SECONDS if self._reconnect else _FRAME_SECONDS
 
     def _adopt(self, board: Board) -> None:
         self.board, channel = board, channel_of(board)
@@ -178,10 +193,9 @@ class Station:
                 self.board.off()
 
     def _pass_time_and_look(self) -> None:
-        is_simulated_here = self._reconnect and not isinstance(self.board.transport, RealTime)
-        if is_simulated_here and self._is_changing:
+        if self._is_simulating:
             self.board.sleep(_SIMULATED_STEP)
-        self._look(afresh=time.monotonic() > self._read_at + _READING_SECONDS)
+        self._look(afresh=time.monotonic() > self._read_at + _READING_SECONDS - _FRAME_SECONDS)
 
     def _look(self, afresh: bool, may_reconnect: bool = True) -> None:
         try:

@@ -47,7 +47,6 @@ class BoardStatus:
         status: dict[str, Any] = {
             "name": ("virtual " if board.identity.virtual else "") + board.rig.board,
             "port": None if is_simulated_here else channel_of(board).session.line.name,
-            "task": station.task,
             "activities": ["Frames playing"],
         }
         if station.trouble:
@@ -60,8 +59,11 @@ class BoardStatus:
                 status["halt"] = kind, str(halt)
             if is_simulated_here:
                 status["seconds"] = round(board.transport.now(), 3)
+        is_changing = bool(status["activities"])
+        if station.task:
+            status["activities"] = [f"{station.task.capitalize()} running"]
         self._hub.publish("board", status)
-        return bool(status["activities"])
+        return is_changing
 
     def _read(self) -> dict[str, Any]:
         onlooker = self._station.onlooker

@@ -191,6 +191,11 @@ class VirtualBoard:
             raise ValueError("the chips are followed only with limits: use Wiring(limits={})")
         return self._models.states(self._cycle)
 
+    @property
+    def faults(self) -> dict[str, bool]:
+        """The causes that `set_faults` has given, by its arguments' names."""
+        return {flag: bool(self._controls[flag]) for flag in ("oca", "sca")}
+
     def set_faults(self, oca: bool | None = None, sca: bool | None = None) -> None:
         """Give or take away the cause of each CAT4026 fault. This takes one cycle.
 

@@ -6,13 +6,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ledgen._common.chip_settings import settings_of
 from ledgen._control.card import PERCENTAGES, Button, Card, Field, Knob, Matrix, Readout
 from ledgen._control.channel import Channel
+from ledgen._control.choices import RigView
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.ranges import number, whole
 
 from .cli import parse_words
 from .driver import Cat4016
+from .settings import CAT4016Settings
 from .state import Cat4016Mirror, Cat4016State
 
 _GAMMA = 2.2
@@ -29,22 +32,35 @@ class Cat4016Card(Card):
         self._painted: tuple[tuple[bytes, ...], list[float]] = (), []
         """The last frame's planes and its levels. A dimmed frame does not give those back."""
 
+    @classmethod
+    def pin_name(cls, rig: RigView, signal: str) -> str:
+        return settings_of(rig, CAT4016Settings).datasheet.pin(signal)
+
     def controls(self) -> Sequence[Knob | Button]:
         return [
             Knob(Field("brightness", "%", 0.01, stops=PERCENTAGES), self._set_brightness),
             Knob(
-                Field("words", kind="text"), lambda chip, text: chip.write(parse_words(text)), True
+                Field("words", kind="text"),
+                lambda chip, text: chip.write(parse_words(text)),
+                is_rare=True,
             ),
-            Knob(Field("blanked", kind="switch"), lambda chip, blanked: chip.blank(blanked), True),
-            Knob(Field("chips"), lambda chip, chips: setattr(chip, "chips", chips), True),
-            Knob(Field("clock", "MHz", 1e6), lambda chip, hz: setattr(chip, "clock", hz), True),
+            Knob(
+                Field("blanked", kind="switch"),
+                lambda chip, blanked: chip.blank(blanked),
+                is_rare=True,
+            ),
+            Knob(Field("chips"), lambda chip, chips: setattr(chip, "chips", chips), is_rare=True),
+            Knob(
+                Field("clock", "MHz", 1e6),
+                lambda chip, hz: setattr(chip, "clock", hz),
+                is_rare=True,
+            ),
             Button("Off", lambda chip: chip.off()),
         ]
 
     def read(self) -> Readout:
         chip = Cat4016(self.channel)
         state = chip.state()
-        bits = chip.bits
         duties = self._duties(chip, state)
         if state.blanked:
             duties = np.zeros(chip.channels)
@@ -62,12 +78,14 @@ class Cat4016Card(Card):
             "chips": chip.chips,
             "clock": chip.clock,
         }
-        words = [f"0x{word:0{math.ceil(bits / 4)}x}" for word in state.words if word is not None]
+        words = [
+            f"0x{word:0{math.ceil(chip.bits / 4)}x}" for word in state.words if word is not None
+        ]
         if not state.greyscale:
             values["words"] = " ".join(words) if len(words) == chip.chips else None
         lit = sum(map(bool, levels))
         headline = "unknown" if None in levels else f"{lit} lit" if lit else "off"
-        return Readout(headline, str(state), values, matrix=Matrix(bits, levels))
+        return Readout(headline, str(state), values, matrix=Matrix(chip.bits, levels))
 
     def paint(self, driver: Cat4016, levels: Mapping[int, float]) -> None:
         """It paints on what is lit, and shows greyscale only if some level needs it."""

@@ -1,9 +1,11 @@
 """The CAT4026's card on the front panel."""
 
 from collections.abc import Sequence
+from types import MappingProxyType
 
 from ledgen._common.values import Edge
 from ledgen._control.card import PERCENTAGES, Button, Card, Field, Knob, Lamp, Led, Readout
+from ledgen._control.choices import RigView
 from ledgen_gateware.spec import cat4026 as spec
 from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.features import Feature
@@ -18,6 +20,11 @@ _LOCKING = commands.CAT4026_LOCK.feature | Feature.TIMELINE | Feature.TRIGGER
 class Cat4026Card(Card):
     feature = Feature.CAT4026
     purpose = "A backlight of six strings"
+    fault_flags = MappingProxyType({"FLT-OCA": "oca", "FLT-SCA": "sca"})
+
+    @classmethod
+    def pin_name(cls, rig: RigView, signal: str) -> str:
+        return signal.removesuffix("_n").replace("_", "-").upper()
 
     def controls(self) -> Sequence[Knob | Button]:
         features = self.channel.identity.features
@@ -60,7 +67,7 @@ class Cat4026Card(Card):
             _headline(state),
             str(state),
             {"duty": state.duty, "ANLG": state.analog, "frequency": state.frequency},
-            [Led(str(n), light, "", "#dcebff", "string") for n in range(1, _STRINGS + 1)],
+            [Led(str(n), light, "", "#a9cbff", "string") for n in range(1, _STRINGS + 1)],
             lamps,
             is_changing=state.ramping,
         )

@@ -17,8 +17,6 @@ _LEVELS = range(spec.MAX_VALUE + 1)
 
 
 class Ncp5623Card(Card):
-    """A knob acts at once, so each one cuts a running fade short."""
-
     feature = Feature.NCP5623
     purpose = "An RGB LED, on I²C"
 
@@ -32,12 +30,12 @@ class Ncp5623Card(Card):
         fade = Field("to step", default=24), Field("each in", "ms", default=DEFAULT_STEP_MS)
         address = Field("address", kind="menu", options=[f"{each:#x}" for each in spec.ADDRESSES])
         return [
-            Knob(current, lambda chip, milliamps: chip.set_current(milliamps, interrupt=True)),
+            Knob(current, lambda chip, milliamps: chip.set_current(milliamps, **_at_once(chip))),
             Knob(Field("colour", kind="colour"), lambda chip, colour: chip.set_color(colour)),
-            Button("Fade", lambda chip, step, ms: chip.fade_to(step, ms, interrupt=True), fade),
+            Button("Fade", lambda chip, step, ms: chip.fade_to(step, ms, **_at_once(chip)), fade),
             Knob(
                 Field("step", stops=_LEVELS),
-                lambda chip, step: chip.set_step(step, interrupt=True),
+                lambda chip, step: chip.set_step(step, **_at_once(chip)),
                 is_rare=True,
             ),
             *(
@@ -78,6 +76,11 @@ class Ncp5623Card(Card):
         if pwm is None or not state.milliamps:
             return None
         return min(state.milliamps / self._currents[-1], 1) * pwm / spec.MAX_VALUE
+
+
+def _at_once(chip: Ncp5623) -> dict[str, bool]:
+    """A knob that waited seconds for a fade to end would seem broken."""
+    return {"interrupt": True} if chip.state().fading else {}
 
 
 def _set_one_pwm(index: int, chip: Ncp5623, level: int) -> None:

@@ -1,18 +1,20 @@
 // The Chips view. The server says which cards there are, and what is on each.
 
+import { cardFrame } from "./card-frame.js";
 import { button, knob } from "./controls.js";
 import { subscribe } from "./link.js";
 import { paintableMatrix } from "./matrix.js";
 import { element } from "./report/dom.js";
 
 const GAMMA = 2.2;
-const FAINTEST = 0.2;
+const FAINTEST = 0.3;
 
 export function mountCards(container) {
   let dealt = new AbortController();
+  let described = null;
   subscribe("cards", (cards) => {
-    if (container.dataset.cards === JSON.stringify(cards)) return;
-    container.dataset.cards = JSON.stringify(cards);
+    if (described === JSON.stringify(cards)) return;
+    described = JSON.stringify(cards);
     dealt.abort();
     dealt = new AbortController();
     container.replaceChildren(...cards.map((card) => cardFor(card, dealt.signal)));
@@ -34,16 +36,8 @@ function cardFor(card, signal) {
   const leds = element("div", { class: "leds" });
   const lamps = element("div", { class: "lamps" });
   const display = element("div", { class: "display" }, leds, headline, lamps, summary);
-  const section = element(
-    "section",
-    { class: "card", "aria-label": card.title },
-    element(
-      "div",
-      { class: "heading" },
-      element("h2", {}, card.title),
-      element("p", {}, card.purpose),
-      rows(isInHeading),
-    ),
+  const section = cardFrame(
+    { title: card.title, purpose: card.purpose, tools: rows(isInHeading) },
     display,
     rows((control) => !control.is_rare && !isInHeading(control)),
     rare.length > 0 && element("details", {}, element("summary", {}, "More"), rare),

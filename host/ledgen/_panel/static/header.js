@@ -1,5 +1,6 @@
 // The bar that is always in view: the board, what has gone wrong, and `All off`.
 
+import { sentence } from "./card-frame.js";
 import { ask, subscribe } from "./link.js";
 import { element } from "./report/dom.js";
 import { dropUnsent } from "./sender.js";
@@ -82,8 +83,4 @@ export function mountHeader() {
     byId("board-time").textContent = isSimulated ? `${board.seconds.toFixed(3)} s simulated` : "";
     showNotices();
   });
-}
-
-function sentence(text) {
-  return `${text[0].toUpperCase()}${text.slice(1)}.`;
 }

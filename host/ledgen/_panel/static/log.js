@@ -3,7 +3,7 @@
 import { ask, subscribe } from "./link.js";
 import { element } from "./report/dom.js";
 
-const TOKENS = /("[^"]*"|#.*|\b(?:import|from|with|as|pass|True|False)\b|\b\d[\w.]*)/;
+const TOKENS = /("[^"]*"|#.*|\b(?:import|from|with|as|pass|True|False)\b|\b\d(?:e-|[\w.])*)/;
 const COPIED_MS = 2500;
 
 export function mountLog() {
@@ -11,12 +11,14 @@ export function mountLog() {
   const copied = document.getElementById("copied");
   let shown = [];
 
+  const showLast = () => log.scrollTo(0, log.scrollHeight);
+  new ResizeObserver(showLast).observe(log);
   subscribe("log", (lines) => {
     const firstNew = lines.findIndex((line, index) => line !== shown[index]);
     const kept = firstNew < 0 ? lines.length : firstNew;
     while (log.children.length > kept) log.lastChild.remove();
     log.append(...lines.slice(kept).map(coloured));
-    log.scrollTop = log.scrollHeight;
+    showLast();
     shown = lines;
   });
 

@@ -37,19 +37,12 @@ export function paintableMatrix(card) {
   let isDue = false;
 
   const level = () => brush.value / 100;
+  const levelFor = (channel) => (matrix.levels[channel] ? 0 : level());
   const everyChannel = () => [...matrix.levels.keys()];
 
   function paint(channels, level) {
     const levels = channels.map((channel) => [channel, level]);
     sender.change(levels, (earlier, later) => [...new Map([...earlier, ...later])]);
-  }
-
-  /** A channel that is lit goes dark, unless a greyscale brush would change it. */
-  function levelFor(channel) {
-    const shade = matrix.levels[channel];
-    const brightest = Math.max(...matrix.levels);
-    const wouldChange = level() < 1 ? Math.abs(shade - WHITE * level()) > 2 : shade < brightest;
-    return shade && !wouldChange ? 0 : level();
   }
 
   function showBrush() {
