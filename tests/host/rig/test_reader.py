@@ -169,7 +169,7 @@ def test_a_platform_file_is_found_beside_the_rig_and_not_run(read, tmp_path):
     assert rig.design.build_hash != Rig().design.build_hash
 
 
-@pytest.mark.parametrize("page", ["rig.md", "boards.md"])
+@pytest.mark.parametrize("page", ["rig.md", "boards.md", "circuit.md"])
 def test_the_rig_files_in_the_docs_suit_their_boards(read, page):
     examples = re.findall(r"```toml\n(.*?)```", (REFERENCE / page).read_text("utf-8"), re.DOTALL)
     assert examples
