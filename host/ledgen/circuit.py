@@ -36,6 +36,8 @@ def review(
     Raises:
         ValueError: the rig file is bad, or `resistor` refuses one of the currents.
     """
+    if not isinstance(currents, Mapping | None):
+        raise ValueError(f"currents must be like {{'cat4016': 25}}, not {currents!r}")
     rig = load_rig(rig)
     figures = []
     if currents:

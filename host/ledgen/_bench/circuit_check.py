@@ -13,14 +13,14 @@ from .finding import Finding, failed, passed, unchecked
 
 
 def check_circuit(channel: BoardChannel, bench: ChipBench) -> Iterator[Finding]:
-    """A finding for each figure that fails, or else one for them all. It moves no pin."""
+    """A finding for each thing to cure, or else one for all the figures. It moves no pin."""
     if bench.circuit is None:
         return
     circuit = bench.circuit.in_rig(channel.rig)
     figures = review_chip(circuit)
-    if broken := [figure for figure in figures if figure.verdict is FigureVerdict.FAIL]:
+    if broken := wording.by_cures(figures):
         grade = failed if circuit.stops_the_bench else unchecked
-        yield from (grade(_failure(figure)) for figure in broken)
+        yield from (grade(_failure(group)) for group in broken)
         return
 
     good = [figure for figure in figures if figure.verdict is FigureVerdict.PASS]
@@ -28,14 +28,14 @@ def check_circuit(channel: BoardChannel, bench: ChipBench) -> Iterator[Finding]:
     if any(figure.missing for figure in figures):
         yield unchecked(f"{text}; for the rest, {wording.request(figures)}")
     elif names := [each.name for each in figures if each.verdict is FigureVerdict.NOT_CHECKED]:
-        yield unchecked(f"{text}; ledgen has none for {', '.join(names)}")
+        yield unchecked(f"{text}; its part file has none for {wording.listed(names)}")
     else:
         yield passed(text)
 
 
-def _failure(figure: Figure) -> str:
-    problem = wording.breach(figure) + _doubt([figure])
-    return f"{problem}: {wording.advice(figure)}" if figure.cures else problem
+def _failure(figures: list[Figure]) -> str:
+    problem = "; ".join(wording.breach(figure) + _doubt([figure]) for figure in figures)
+    return f"{problem}: {wording.advice(figures[0])}" if figures[0].cures else problem
 
 
 def _doubt(figures: list[Figure]) -> str:

@@ -78,7 +78,7 @@ class ChipCircuit(Generic[_Settings]):
         elif value is not None:
             value = round(value, DECIMALS)
         if allowed.unknown:
-            note = f"ledgen has no {allowed.unknown} for this part{'; ' if note else ''}{note}"
+            note = f"the part file gives no {allowed.unknown}{'; ' if note else ''}{note}"
         lacks_limit = allowed.unknown or self._missing(limit_needs)
         known = Allowed(allowed.source) if lacks_limit else allowed
         relation, limit, margin = known.nearest(value)
@@ -139,7 +139,7 @@ class ChipCircuit(Generic[_Settings]):
         rise = or_nan(junction.high) - self.ambient
         if math.isnan(theta) and watts > 0 and rise > 0:
             note += f"; that needs a theta_ja of at most {amount(rise / watts, '°C/W')}"
-        allowed = junction._replace(high=rise / theta)
+        allowed = junction._replace(high=max(rise, 0) / theta)
         yield self.figure(
             "dissipation", watts, "W", allowed, note, needs=needs, limit_needs=theta_needs
         )

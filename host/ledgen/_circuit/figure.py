@@ -29,7 +29,7 @@ class Allowed(NamedTuple):
     """A value beyond an end is a failure, and not only worth a note."""
     second_hand: bool = False
     unknown: str = ""
-    """What the source fails to give, without which the figure cannot be checked."""
+    """What a part file fails to give, without which the figure cannot be checked."""
 
     def nearest(self, value: float | None) -> tuple[str | None, float | None, float | None]:
         """The relation, the limit and the margin at the end that `value` comes closest to."""

@@ -25,7 +25,9 @@ def nearest_first(values: Iterable[float], present: float | None) -> list[float]
 
 
 def tenths(low: float, high: float) -> list[float]:
-    return [tenth / 10 for tenth in range(round(10 * low), round(10 * high) + 1)]
+    """A whole one is an `int`, as a user would write it."""
+    steps = range(round(10 * low), round(10 * high) + 1)
+    return [step / 10 if step % 10 else step // 10 for step in steps]
 
 
 def supply_remedy(present: float | None, allowed: tuple[float, float]) -> Remedy:

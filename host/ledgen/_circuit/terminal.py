@@ -11,7 +11,7 @@ from rich.text import Text
 from ledgen._common.values import is_default
 
 from . import wording
-from .figure import Cure, Figure, FigureVerdict
+from .figure import Figure, FigureVerdict
 
 _WIDTH = 80
 _STYLES = {
@@ -31,10 +31,10 @@ _SECOND_HAND = "*"
 
 def tables(figures: Sequence[Figure], ambient: float) -> Text:
     lines: list[Text] = []
-    for _, of_one_chip in groupby(figures, key=lambda figure: figure.chip):
+    for _, of_one_chip in groupby(figures, key=lambda figure: figure.part):
         lines += [*_chip(list(of_one_chip)), Text()]
     if is_default(ambient):
-        lines.append(Text(f"The rig file gives no ambient, so the air is at {ambient} °C.", "dim"))
+        lines.append(Text(f"The rig gives no ambient, so it is taken as {ambient} °C.", "dim"))
     counts = Counter(figure.verdict for figure in figures)
     verdict = FigureVerdict.FAIL if counts[FigureVerdict.FAIL] else FigureVerdict.PASS
     tally = ", ".join(f"{counts[each]} {word}" for each, word in _TALLIED.items() if counts[each])
@@ -66,7 +66,8 @@ def _chip(figures: list[Figure]) -> Iterator[Text]:
         yield _labelled(_SECOND_HAND, text, "yellow")
     if any(figure.missing for figure in figures):
         yield _labelled("not checked", wording.request(figures), "yellow")
-    yield from _cures(figures)
+    for group in wording.by_cures(figures):
+        yield from _cures(group)
 
 
 def _numbers(name: str, value: str, limit: str, margin: str) -> str:
@@ -82,14 +83,13 @@ def _labelled(label: str, text: str, style: str) -> Text:
 
 
 def _cures(figures: list[Figure]) -> Iterator[Text]:
-    """Figures that have the same cures, as dissipation and junction do, share one list."""
-    cured: dict[tuple[Cure, ...], list[str]] = {}
-    for figure in figures:
-        if figure.cures:
-            cured.setdefault(figure.cures, []).append(figure.name)
-    for cures, names in cured.items():
-        choice = ", do one of these" if len(cures) > 1 else ""
-        yield Text(f"\n  To cure {' and '.join(names)}{choice}:", "bold red")
-        width = max(len(cure.text) for cure in cures)
-        for cure in cures:
-            yield Text.assemble(f"    {cure.text:<{width}}   ", (wording.setting(cure), "bold"))
+    cures, names = figures[0].cures, wording.listed(figure.name for figure in figures)
+    choice = ", do one of these" if len(cures) > 1 else ""
+    title = f"To cure {names}{choice}:" if cures else f"No single change cures {names}."
+    yield Text()
+    yield Text(
+        textwrap.fill(title, _WIDTH, initial_indent="  ", subsequent_indent="  "), "bold red"
+    )
+    width = max((len(cure.text) for cure in cures), default=0)
+    for cure in cures:
+        yield Text.assemble(f"    {cure.text:<{width}}   ", (wording.setting(cure), "bold"))

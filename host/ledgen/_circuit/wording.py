@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 
-from .figure import DECIMALS, Cure, Figure
+from .figure import DECIMALS, Cure, Figure, FigureVerdict
 
 _SIGNS = {"<=": "≤", ">=": "≥"}
 _WORDS = {"<=": "at most", ">=": "at least", "<": "under", ">": "over"}
@@ -35,7 +35,16 @@ def advice(figure: Figure) -> str:
     """What to do about a figure that fails or was not checked. For any other it is empty."""
     if figure.missing:
         return request([figure])
-    return ", or ".join(f"{cure.text} ({setting(cure)})" for cure in figure.cures)
+    return "; or ".join(f"{cure.text} ({setting(cure)})" for cure in figure.cures)
+
+
+def by_cures(figures: Iterable[Figure]) -> list[list[Figure]]:
+    """Those that fail, with the ones together that have the same cures."""
+    groups: dict[tuple[Cure, ...], list[Figure]] = {}
+    for figure in figures:
+        if figure.verdict is FigureVerdict.FAIL:
+            groups.setdefault(figure.cures, []).append(figure)
+    return list(groups.values())
 
 
 def setting(cure: Cure) -> str:
@@ -46,6 +55,10 @@ def setting(cure: Cure) -> str:
 def request(figures: Iterable[Figure]) -> str:
     """Asks for every key that one chip's figures lack."""
     chips = {key: figure.chip for figure in figures for key in figure.missing}
-    *others, last = chips
-    keys = f"{', '.join(others)} and {last}" if others else last
-    return f"give {keys} under [{chips[last]}] in the rig file"
+    (chip,) = set(chips.values())
+    return f"give {listed(chips)} under [{chip}] in the rig file"
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

@@ -18,6 +18,9 @@ class RigView(Protocol):
     @property
     def design(self) -> Design: ...
 
+    @property
+    def ambient(self) -> float: ...
+
 
 class Choice(Protocol):
     """Something that calls can change, such as a rate. It is immutable, and starts as the rig's."""

@@ -18,6 +18,7 @@ WHOLE = [
     *((chip, {}, keys) for chip, keys in SOUND.items()),
     ("cat4016", {"part": "74hc595"}, {"supply": 3.3, "led_vf": 2, "led_ohms": 220}),
     ("cat4016", {"part": "tlc5916", "led_ohms": 10}, _CHAIN | {"rset": 1000}),
+    ("cat4016", {"part": "tlc5916"}, _CHAIN | {"rset": 1000}),
     ("cat4016", {"level_shifter": True}, _CHAIN | {"supply": 5}),
 ]
 

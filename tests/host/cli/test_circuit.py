@@ -17,7 +17,7 @@ def test_with_no_rig_it_asks_for_the_keys(run):
     status, shown = run("circuit")
     assert status == 0
     assert "give supply and led_vf under [ncp5612]" in shown
-    assert "gives no ambient, so the air is at 25 °C" in shown
+    assert "gives no ambient, so it is taken as 25 °C" in shown
 
 
 def test_a_failure_shows_its_limit_margin_table_and_cures(run, rig):
@@ -35,6 +35,13 @@ def test_each_cure_in_the_text_can_be_pasted_into_the_rig_file(run, rig):
         kept = [each for each in HOT.splitlines() if each.split()[0] != line.split()[0]]
         rig.write_text("\n".join([*kept, line]))
         assert run(f"circuit --rig {rig}")[0] == 0
+
+
+def test_it_says_so_if_no_single_change_would_do(run, rig):
+    rig.write_text("[cat4016]\nled_supply = 3.3\nled_vf = 6\nled_ohms = '10k'")
+    status, shown = run(f"circuit --rig {rig}")
+    assert status == 1
+    assert "No single change cures headroom." in shown
 
 
 def test_json(run, rig):

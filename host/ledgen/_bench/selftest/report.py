@@ -91,11 +91,13 @@ def _set_up(test: Evidence) -> list[tuple[str, str]]:
         ("ledgen", f"{version('ledgen')}, on Python {platform.python_version()}, {system}"),
         ("bitstream", f"build {identity.build_hash:016x}, {protocol}, {rig.design.baud} baud"),
         ("engines", ", ".join(feature_names(identity.features))),
+        ("ambient", f"{rig.ambient:g} °C"),
         ("pins", ", ".join(f"{pin} = {place}" for pin, place in rig.design.pins.items())),
     ]
     for chip in test.connection.chips:
         settings = getattr(rig, chip.name)
         keys = (key.name for key in fields(settings) if key.name != "part")  # it may be a path
-        values = ", ".join(f"{key} = {getattr(settings, key)}" for key in keys)
+        given = {key: getattr(settings, key) for key in keys}
+        values = ", ".join(f"{key} = {value}" for key, value in given.items() if value is not None)
         rows.append((settings.title.lower(), values))
     return rows

@@ -85,7 +85,10 @@ class Cat4016Circuit(ChipCircuit[CAT4016Settings]):
         yield from self._total(most, needs)
 
         kilohms = (settings.led_ohms or 0) / 1000
-        yield self._headroom(self._spare_volts - most * kilohms, needs if kilohms else [])
+        if kilohms:
+            yield self._headroom(self._spare_volts - most * kilohms, needs)
+        else:
+            yield self._headroom(self._spare_volts, [])
         yield from self._led_pin()
 
         # A resistor takes more of the voltage as the current rises, so the chip's heat has a peak.

@@ -72,7 +72,7 @@ class Ncp5623Circuit(ChipCircuit[NCP5623Settings]):
             yield [
                 Cure(key, tuple(min(vf, most) for vf in present), f"{text} at most")
                 for key, most, text in lower_vf_remedy(max(present))
-                if isinstance(most, float)
+                if not isinstance(most, tuple)
             ]
 
     @property
