@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from ledgen._common.text import printable
+
 from .chip_circuit import ChipCircuit
 from .figure import Allowed, Cure, Figure, FigureVerdict
 from .remedies import Remedy
@@ -48,7 +50,7 @@ class Review:
         return tables(self.figures, self.ambient)
 
     def __str__(self) -> str:
-        return self.__rich__().plain
+        return printable(self.__rich__().plain)
 
 
 def review_chip(circuit: ChipCircuit[Any]) -> list[Figure]:

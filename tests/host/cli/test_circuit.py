@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -42,6 +43,11 @@ def test_it_says_so_if_no_single_change_would_do(run, rig):
     status, shown = run(f"circuit --rig {rig}")
     assert status == 1
     assert "No single change cures headroom." in shown
+
+
+def test_a_review_prints_in_a_windows_code_page(rig, monkeypatch):
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert "put 17.4 ohm in series" in str(ledgen.circuit.review(rig))
 
 
 def test_json(run, rig):
