@@ -1,6 +1,7 @@
 """`ledgen animate`: plays a file of greyscale frames on the CAT4016 chain."""
 
 import itertools
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -55,8 +56,11 @@ def animate(
     from .driver import DEFAULT_SLOT, Cat4016
     from .pacing.film_file import read_film  # NumPy is slow to import.
 
-    first = next(read_film(file), None)
+    skipped: list[str] = []
+    first = next(read_film(file, on_skip=skipped.append), None)
     if first is None:
+        for note in skipped:
+            _say(note)
         raise ValueError(f"{file} has no frames: give each a row of levels, one for each channel")
 
     def frames() -> Iterator[Any]:
@@ -107,13 +111,17 @@ def _count_frames(channel: "BoardChannel", leds: int, file: Path, options: dict[
     lit = channel.expected(Cat4016Mirror).lit
     count = 0
     with warnings.catch_warnings(action="ignore", category=BudgetWarning):
-        for place, frame in read_film(file):
+        for place, frame in read_film(file, on_skip=_say):
             try:
                 packer.to_codes(packer.read(frame, leds), lit)
             except ValueError as error:
                 raise ValueError(f"{place}: {error}") from None
             count += 1
     return count
+
+
+def _say(note: str) -> None:
+    print(f"note: {note}", file=sys.stderr)
 
 
 @contextmanager

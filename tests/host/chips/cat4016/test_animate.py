@@ -1,4 +1,5 @@
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -53,6 +54,30 @@ def test_a_table_is_repeated_with_progress(bench, run, tmp_path, monkeypatch):
     assert shown(bench) == [1024, 4095, 1024, 4095]
 
 
+@pytest.mark.parametrize(
+    "titles",
+    [range(32), range(1, 33), range(31, -1, -1), [*range(1, 17)] * 2, np.arange(32.0)],
+)
+def test_titles_that_number_the_columns_are_no_frame(tmp_path, titles):
+    path, said = tmp_path / "film.csv", []
+    numbers = table(rows=[map(str, titles)])
+    path.write_text(numbers + table(rows=[["200"] * 32]))
+    assert [frame[0] for _, frame in read_film(path, said.append)] == [200]
+    assert "line 1 is taken for titles, since it numbers the columns" in said[0]
+
+    path.write_text(table(rows=[["LED"] * 32]) + numbers)
+    assert [frame.tolist() for _, frame in read_film(path)] == [list(titles)]
+
+
+def test_each_row_that_is_not_played_is_named_once(bench, run, tmp_path):
+    bench.connect()
+    empty = "," * 15 + "\n"
+    (tmp_path / "film.csv").write_text(table(before=f"My film\n{empty}") + empty)
+    status, output = run(f"animate {tmp_path}/film.csv --fps 1kHz --repeat 2")
+    assert (status, "4 frames" in output) == (0, True)
+    assert re.findall(r"note: .*?line (\d)", output) == ["1", "2", "5"]
+
+
 def test_8_bit_images_set_the_length_of_the_chain(bench, run, tmp_path):
     bench.connect()
     np.save(tmp_path / "film.npy", np.array([255, 1], np.uint8).repeat(32).reshape(2, 4, 8))
@@ -63,8 +88,8 @@ def test_8_bit_images_set_the_length_of_the_chain(bench, run, tmp_path):
 def test_late_frames_are_listed_and_fail_the_command(bench, run, tmp_path, monkeypatch):
     board = bench.connect()
 
-    def slow_disk(path):
-        for each in read_film(path):
+    def slow_disk(path, **options):
+        for each in read_film(path, **options):
             board.transport.sleep(0.012 if "line 2" in each[0] else 0)
             yield each
 
@@ -84,8 +109,13 @@ def test_late_frames_are_listed_and_fail_the_command(bench, run, tmp_path, monke
         (table().replace("0.25", "O.25", 1), "line 1: level 0 must be a number such as"),
         (table().replace("0.25", "", 1), "line 1: level 0 must be a number such as"),
         (table().replace("0.25", "#DIV/0!", 1), "line 1: mend the spreadsheet's error #DIV/0!"),
+        ("1" + "," * 15 + "1\n" + table(), "line 1: level 1 must be a number such as"),
+        ("," * 15 + "1\n" + table(), "not empty; write 0 for a dark channel"),
+        ("1" + "," * 15 + "\n" + table(), "line 1: a frame needs 16 levels"),
+        (table() + "," * 15 + "\n" + table(), "line 3: every cell is empty"),
         ("0,1,0\n", "16 levels for each of 1 to 64 chips, and this one has 3"),
         ("", "has no frames"),
+        (table(rows=[map(str, range(16))]), "no frames: "),
         ("GIF89a", "is a picture or an archive"),
     ],
 )

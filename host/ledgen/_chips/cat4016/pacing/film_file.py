@@ -1,9 +1,8 @@
 """Reads the frames of `ledgen animate` from a NumPy file or a table, one at a time."""
 
 import csv
-import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +18,18 @@ _HEAD_BYTES = 4096
 _SEPARATORS = "\t;,|"
 _INDEX_TITLES = ("", "#", "frame", "index")
 """A first column with such a title numbers the frames."""
+_NUMBERED_WIDTHS = 8, 16
+"""Titles that number the columns may begin again at each chip."""
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 
 
-def read_film(path: Path) -> Iterator[tuple[str, NDArray[Any]]]:
-    """Each frame, after where it is in the file. Raises `ValueError` if one cannot be read."""
+def read_film(
+    path: Path, on_skip: Callable[[str], None] = lambda _: None
+) -> Iterator[tuple[str, NDArray[Any]]]:
+    """Each frame, after where it is in the file. Raises `ValueError` if one cannot be read.
+
+    `on_skip` gets a sentence for each row that is neither a frame nor a comment.
+    """
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
@@ -36,7 +42,7 @@ def read_film(path: Path) -> Iterator[tuple[str, NDArray[Any]]]:
         )
     if head.startswith(_NUMPY_MAGIC):
         return _read_array(path)
-    return _read_table(path, guess_encoding(head))
+    return _read_table(path, guess_encoding(head), on_skip)
 
 
 def _read_array(path: Path) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -48,22 +54,43 @@ def _read_array(path: Path) -> Iterator[tuple[str, NDArray[Any]]]:
         yield f"{path}, frame {index}", frame
 
 
-def _read_table(path: Path, encoding: str) -> Iterator[tuple[str, NDArray[Any]]]:
-    """Titles may stand above the frames. A row that is mostly levels is never taken for one."""
-    has_begun = has_index = False
+def _read_table(
+    path: Path, encoding: str, on_skip: Callable[[str], None]
+) -> Iterator[tuple[str, NDArray[Any]]]:
+    """Titles may stand above the frames, and empty rows above and below them."""
+    has_begun = False
+    titles: list[str] = []
+    empty_row = None
+    for place, cells in _rows(path, encoding):
+        if not cells:
+            if has_begun:
+                empty_row = empty_row or place
+            else:
+                on_skip(f"{place} has only empty cells, and is not played")
+        elif not has_begun and (reason := _why_title(cells, titles)):
+            on_skip(f"{place} is taken for titles, {reason}")
+            titles = cells
+        elif cells[0] != "#":
+            if empty_row:
+                raise ValueError(f"{empty_row}: every cell is empty; write 0 for a dark channel")
+            has_begun = True
+            has_index = len(titles) > 1 and titles[0].lower() in _INDEX_TITLES
+            yield place, _levels(cells[1:] if has_index else cells, place)
+    if empty_row:
+        on_skip(f"{empty_row} and the rest have only empty cells, and are not played")
+
+
+def _rows(path: Path, encoding: str) -> Iterator[tuple[str, list[str]]]:
+    """The place and the cells of each line that is neither blank nor a comment."""
     with path.open(encoding=encoding, errors="replace") as file:
         for number, line in enumerate(file, start=1):
-            place = f"{path}, line {number}"
-            cells = _split(line)
-            if cells and _SPREADSHEET_ERROR.fullmatch(cells[0]):  # it would pass for a comment
-                raise ValueError(f"{place}: mend the spreadsheet's error {cells[0]}")
-            if not cells or (cells[0].startswith("#") and cells[0] != "#"):
-                continue
-            if not has_begun and _is_title(cells):
-                has_index = len(cells) > 1 and cells[0].lower() in _INDEX_TITLES
-            elif cells[0] != "#":
-                has_begun = True
-                yield place, _levels(cells[1:] if has_index else cells, place)
+            place, cells = f"{path}, line {number}", _split(line)
+            first = cells[0] if cells else ""
+            if _SPREADSHEET_ERROR.fullmatch(first):  # it would pass for a comment
+                raise ValueError(f"{place}: mend the spreadsheet's error {first}")
+            is_blank = not cells and not any(each in line for each in _SEPARATORS)
+            if not is_blank and (first == "#" or not first.startswith("#")):
+                yield place, cells
 
 
 def _split(line: str) -> list[str]:
@@ -83,25 +110,34 @@ def _split(line: str) -> list[str]:
     return cells
 
 
-def _is_title(cells: list[str]) -> bool:
-    """Words, or the columns' numbers after an index column's title, as pandas writes them."""
-    if cells[0].lower() in _INDEX_TITLES and _counts_up(cells[1:]):
-        return True
-    return sum(_level(cell) is not None for cell in cells) * 2 < len(cells)
+def _why_title(cells: list[str], titles_above: list[str]) -> str | None:
+    filled = [cell for cell in cells if cell]
+    if 2 * sum(_level(cell) is not None for cell in filled) < len(filled):
+        return "since it holds words"
+    has_index = cells[0].lower() in _INDEX_TITLES
+    if len(titles_above) < len(cells) and _numbers_columns(cells[has_index:]):
+        return "since it numbers the columns; if it is a frame, put a row of titles above it"
+    return None
 
 
-def _counts_up(cells: list[str]) -> bool:
-    numberings = (map(str, itertools.count(first)) for first in (0, 1))
-    return any(cells == list(itertools.islice(each, len(cells))) for each in numberings)
+def _numbers_columns(cells: list[str]) -> bool:
+    """From 0 or 1, and either way."""
+    levels, count = [_level(cell) for cell in cells], len(cells)
+    numberings = (
+        [first + index % width for index in range(count)]
+        for first in (0, 1)
+        for width in (count, *_NUMBERED_WIDTHS)
+    )
+    return count >= min(_NUMBERED_WIDTHS) and any(levels in (n, n[::-1]) for n in numberings)
 
 
 def _levels(cells: list[str], place: str) -> NDArray[np.float64]:
     levels = [_level(cell) for cell in cells]
     if None in levels:
         channel = levels.index(None)
+        shown = repr(cells[channel][:20]) if cells[channel] else "empty; write 0 for a dark channel"
         raise ValueError(
-            f"{place}: level {channel} must be a number such as 0.25 or 25%, "
-            f"not {cells[channel][:20]!r}"
+            f"{place}: level {channel} must be a number such as 0.25 or 25%, not {shown}"
         )
     return np.array(levels, np.float64)
 
