@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from ledgen_gateware.spec.features import EVERY_CHIP
@@ -11,7 +12,7 @@ CHIP_PINS = tuple(pin.name for pin in PINS if pin.feature & EVERY_CHIP)
 
 _MAX_LISTED = 40
 _PIN_WORDS = {pin.partition("_")[2]: pin for pin in CHIP_PINS}
-_SUFFIX = r"_?\d+|_(?:pin|pad|io|line|bus|wire|in|i|out|o)"
+_SUFFIX = r"_?\d+|_(?:pin|pad|io|line|bus|wire|in|i|out|o|[io]buf)"
 """Any other, such as `_oe` or `_n`, marks another signal than the pin's own."""
 _PROBE_NUMBER = re.compile(r"(?:^|_)(?:d|dio|ch|channel)_?\d+(?=_|$)")
 _LAMP_WORDS = {"led", "bl", "backlight", "dim"}
@@ -52,6 +53,8 @@ class FileChannel(NamedTuple):
     aliases: tuple[str, ...] = ()
     file: str = ""
     """Set where a capture has several."""
+    may_pack: bool = False
+    """It is a column of whole numbers, whose bits can be asked for."""
 
     @property
     def source(self) -> tuple[str, str, int]:
@@ -269,8 +272,22 @@ def _channel_called(name: str, channels: Sequence[FileChannel]) -> FileChannel:
         or [wire for wire in wires if name in wire.aliases]
         or [wire for wire in wires if plain in map(_plain, wire.aliases)]
     )
+    if not named and (indexed := re.fullmatch(r"(.+)\[(\d{1,2})\]", name)):
+        packing = [channel for channel in channels if channel.may_pack]
+        with suppress(ValueError):
+            whole = _channel_called(indexed[1], packing)
+            bit, code = int(indexed[2]), str(whole.position)
+            return FileChannel(f"{whole.name}[{bit}]", bit, code=code, file=whole.file)
     if not named:
-        raise ValueError(f"there is no channel {name!r}; the channels are {_listing(channels)}")
+        bus = next((channel for channel in channels if channel.bits), None)
+        hint = (
+            f". Name one bit of a bus, as in '{bus.name}[{bus.bits[0]}]'"
+            if bus and bus.bits
+            else ""
+        )
+        raise ValueError(
+            f"there is no channel {name!r}; the channels are {_listing(channels)}{hint}"
+        )
     if len(named) > 1:
         raise ValueError(f"{name!r} could be any of {_listing(named)}; give one in full")
     return named[0]

@@ -3,6 +3,7 @@
 import lzma
 import re
 import zlib
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import BinaryIO
@@ -29,6 +30,7 @@ from .common import (
 
 _BLOCK_SAMPLES = 1 << 18
 _MAX_SAMPLE_BYTES = 32
+_WORD_SAMPLES = 64
 _SLOWEST_LIKELY_RATE = 1000
 _ANALOG = "analog"
 
@@ -37,7 +39,13 @@ class ArchiveReader:
     def __init__(self, file: BinaryIO, options: ReadOptions) -> None:
         with _unpacking():
             self._inner = _open_archive(ZipFile(file), options)
-        self.channels = self._inner.channels
+        counts = Counter(channel.name for channel in self._inner.channels)
+        self.channels = [
+            channel._replace(name=f"{channel.name} #{number}", aliases=(channel.name,))
+            if counts[channel.name] > 1
+            else channel
+            for number, channel in enumerate(self._inner.channels, 1)
+        ]
         self._is_rate_given = options.sample_rate is not None
 
     def read(self, wanted: Sequence[FileChannel]) -> FileTracks:
@@ -131,23 +139,33 @@ class _DsView:
 
     def read(self, wanted: Sequence[FileChannel]) -> FileTracks:
         rate = _rate(self._header, self._options)
-        length = _whole_number(self._header, "total samples", default=0)
+        length, notes = _whole_number(self._header, "total samples", default=0), {}
+        # A range that is saved between two cursors keeps the whole capture's count.
+        sizes = {sum(part.file_size for part in self._parts(each)) for each in self.channels}
+        if len(sizes) == 1 and length - (held := 8 * sizes.pop()) >= _WORD_SAMPLES:
+            notes["saved_range"] = (
+                f"the file holds {held:,} of the capture's {length:,} samples, as when it is saved "
+                "between two cursors; its times count from the first of them"
+            )
+            length = held
         limits.check_unpacked_size(length)
         finder = _ChangeFinder(rate)
         for channel in wanted:
-            members = _parts(self._archive, f"L-{channel.position}", "/", first=0)
             position = 0
-            for block in _blocks(self._archive, members, 1):
+            for block in _blocks(self._archive, self._parts(channel), 1):
                 levels = np.unpackbits(block, bitorder="little")[: length - position]
                 if not len(levels):
                     break
                 finder.add(channel.position, position, levels)
                 position += len(levels)
             # The stated count may end inside a 64-bit word that was never written.
-            if not position or length - position >= 64:
+            if not position or length - position >= _WORD_SAMPLES:
                 raise ValueError(f"{channel.name!r} lacks some of its samples; {DAMAGED}")
         tracks = [finder.changes(channel.position) for channel in wanted]
-        return FileTracks("DSView session", tracks, 0, _time_of(length, rate), rate)
+        return FileTracks("DSView session", tracks, 0, _time_of(length, rate), rate, notes)
+
+    def _parts(self, channel: FileChannel) -> list[ZipInfo]:
+        return _parts(self._archive, f"L-{channel.position}", "/", first=0)
 
 
 class _ChangeFinder:

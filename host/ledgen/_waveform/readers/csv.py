@@ -1,6 +1,7 @@
 """CSV from logic analysers and oscilloscopes, with a row for each sample or for each change."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 from typing import TextIO
@@ -24,8 +25,9 @@ from .common import (
     tick_times,
 )
 from .csv_cells import is_blank, split_cells
-from .csv_columns import Counts, TimeColumn
+from .csv_columns import Column, Counts, TimeColumn
 from .csv_layout import find_layout
+from .csv_packed import bus_in
 from .csv_rows import Block, RowParser
 from .csv_series import Series
 from .grid import even_spacing, settle_rate, space_evenly
@@ -39,14 +41,16 @@ class CsvReader:
         self._blocks = chain([opening.split("\n", layout.first_line - 1)[-1]], blocks)
         self._options = options
         self._notes: dict[str, str] = {}
-        self.channels = [
-            FileChannel(column.name, position, aliases=column.aliases)
-            for position, column in enumerate(layout.columns)
-        ]
+        self.channels = [_channel(*each) for each in enumerate(layout.columns)]
 
     def read(self, wanted: Sequence[FileChannel]) -> FileTracks:
         layout = self._layout
-        columns = [layout.columns[channel.position] for channel in wanted]
+        columns = [
+            replace(layout.columns[int(channel.code)], bit=channel.position)
+            if channel.code
+            else layout.columns[channel.position]
+            for channel in wanted
+        ]
         clocks = list(dict.fromkeys(column.time for column in columns))
         units = {clock.index: self._unit(clock) for clock in clocks if clock}
         if any(map(self._counts_samples, clocks)):
@@ -60,7 +64,7 @@ class CsvReader:
             limits.check_changes(sum(series.changes for series in groups))
             limits.check_analog_samples(sum(series.analog_samples for series in groups))
 
-        tracks: dict[int, Changes | Samples] = {}
+        tracks: dict[Column, Changes | Samples] = {}
         spans, rates = [], []
         for series in groups:
             times, period = self._times(series)
@@ -71,7 +75,7 @@ class CsvReader:
             rates += [rate_of(period)] if period else []
             tracks |= series.tracks(times, parser.first_empty, is_even=period is not None)
 
-        ordered = [tracks[column.index] for column in columns]
+        ordered = [tracks[column] for column in columns]
         rate = self._options.sample_rate or min(rates, default=None)
         if not rates:
             rate, ordered = self._on_their_grid(ordered, groups)
@@ -116,6 +120,11 @@ class CsvReader:
         return clock.counts is Counts.SAMPLES and not self._options.timescale
 
     def _unit(self, clock: TimeColumn) -> Fraction:
+        if clock.falls:
+            self._notes["falling_times"] = (
+                f"the times under {clock.label[:40]!r} fall while the rows' numbers rise, so the "
+                "rows are read in their own order, and each time has its sign changed"
+            )
         if self._counts_samples(clock):
             return Fraction(1)
         if self._options.timescale:
@@ -170,6 +179,14 @@ class CsvReader:
             track._replace(times=next(settled)) if isinstance(track, Changes) else track
             for track in tracks
         ]
+
+
+def _channel(position: int, column: Column) -> FileChannel:
+    """A bit of a column has the column's position as its `code`."""
+    name, bits = bus_in(column.name) or (column.name, range(1))
+    if len(bits) > 1 and column.radix:
+        return FileChannel(name, 0, code=str(position), bits=bits)
+    return FileChannel(column.name, position, aliases=column.aliases, may_pack=bool(column.radix))
 
 
 def _sigrok_samples(stamps: Times, stated_period: Fraction | None) -> Times:

@@ -11,6 +11,8 @@ from functools import lru_cache
 from ledgen._common.units import SECOND
 
 SEPARATORS = ",;\t| "
+FLOATING_VALUE = -math.nan
+"""For a Z. Only its sign tells it from an X."""
 _PADDING = SEPARATORS + '"\x1a\0\xa0'
 
 _PREFIXES = {
@@ -25,6 +27,7 @@ _PREFIX = "|".join(_PREFIXES)
 _TIME_UNIT = re.compile(rf"({_PREFIX})(?:s|secs?|seconds?)")
 _VOLT_UNIT = re.compile(rf"({_PREFIX})(?:v|volts?|voltage|v ?dc)")
 _UNIT_IN_A_LABEL = (
+    re.compile(r"(time) unit: ?(\w+)"),  # SignalTap's
     re.compile(r"(.*?) ?[(\[](?:[Uu]nits?: ?)?([^()\[\]]*)[)\]]"),
     re.compile(r"(.*?)(?:(?:^| )in | ?/ ?|[_ ])([^\W\d_]+)"),
     re.compile(r"(ch\d+|time)([^\W\d_]+)", re.IGNORECASE),
@@ -45,6 +48,7 @@ _WORDS = {
     **dict.fromkeys(["l", "low", "false"], 0.0),
     **dict.fromkeys(["h", "high", "true"], 1.0),
     **dict.fromkeys(["x", "nan"], math.nan),
+    **dict.fromkeys(["z", "hi-z", "hiz"], FLOATING_VALUE),
     **dict.fromkeys(["∞", "+∞", "inf", "+inf", "infinity"], math.inf),
     **dict.fromkeys(["-∞", "-inf", "-infinity"], -math.inf),
 }
@@ -94,7 +98,11 @@ def is_value(cell: str) -> bool:
     """Whether a row of samples could hold this."""
     if quantity := _QUANTITY.fullmatch(cell):
         return not quantity[2] or bool(time_unit(quantity[2]) or volt_unit(quantity[2]))
-    return cell.lower() in _WORDS or is_clock(cell)
+    return cell.lower() in _WORDS or is_clock(cell) or is_hex(cell)
+
+
+def is_hex(cell: str) -> bool:
+    return bool(re.fullmatch(r"0[xX][\da-fA-F]+", cell))
 
 
 def is_clock(cell: str) -> bool:

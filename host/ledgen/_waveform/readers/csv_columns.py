@@ -1,8 +1,9 @@
 """Tell a CSV's columns of time from its channels, and find the name and unit of each."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from fractions import Fraction
 from itertools import pairwise
@@ -11,15 +12,18 @@ from ledgen._common.units import SECOND
 
 from . import csv_preamble as keys
 from .csv_cells import is_clock, is_value, number_and_unit, split_label, time_unit, volt_unit
+from .csv_packed import bus_in, radix_of
 from .csv_preamble import Preamble
 
 _TIME = re.compile(r"time ?(stamps?|tags?)?|x[- ]?axis", re.IGNORECASE)
 _MAYBE_TIME = re.compile(r"[tx]|(.*[\W_])?time(stamp)?([\W_].*)?", re.IGNORECASE)
 _COUNT = re.compile(
-    r"(sample|point)s?[ _]?(number|no\.?|index|#)?|index|sequence|n[or]?\.?|#", re.IGNORECASE
+    r"(sample|point)s?[ _]?(number|no\.?|index|#|in buffer|in window)?|index|sequence|n[or]?\.?|#",
+    re.IGNORECASE,
 )
 _NAMELESS = ("", "value", "ampl", "vol.", "logic")
 _MOSTLY = 0.9
+_HEADER_ROWS = 4
 _LONGEST_STEP_IN_SECONDS = 1e-4
 """A column with no unit is taken as seconds if it has a step under this."""
 
@@ -39,6 +43,9 @@ class Table:
     preamble: Preamble
     listed: list[str]
     """The channels that a sigrok file names in a comment."""
+    radixes: Row
+    from_analyser: bool
+    """The lines above it say that a logic analyser made it."""
 
     def label(self, index: int) -> str:
         return _at(self.labels, index)
@@ -71,6 +78,8 @@ class TimeColumn:
     counts: Counts
     unit: Fraction = Fraction(SECOND)
     """In picoseconds."""
+    falls: bool = False
+    """It counts down, while the rows are numbered upwards."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +92,12 @@ class Column:
     volts: float | None
     """The volts in its unit, if the file states one."""
     time: TimeColumn | None
+    radix: int | None = None
+    """Set if it holds whole numbers with no unit, which may pack several channels."""
+    is_digital: bool = False
+    """The file shows that its numbers are no volts."""
+    bit: int | None = None
+    """Set if only this bit of its numbers is wanted."""
 
 
 def is_time_label(label: str) -> bool:
@@ -101,13 +116,16 @@ def time_columns(table: Table) -> list[TimeColumn]:
     others = [index for index in table.indices if index not in named]
     if all(column.counts is Counts.SAMPLES for column in found) and len(others) > 1:
         # The column may have no label, or one in another language.
-        rising = [i for i in others if not table.volts(i) and _rises(table.cells(i))]
+        unitless = (i for i in others if not table.volts(i) and not bus_in(table.label(i)))
+        rising = [index for index in unitless if _rises(table.cells(index))]
         # What stands right after a time is its channel, even if that is a ramp.
         later = [index for index in rising[1:] if index - 1 not in (*rising, *named)]
         found += [_describe(table, index) for index in rising[:1] + later]
     if not found and 0 not in table.indices and re.search(r"\d", table.body[-1][0]):
         # Reading it names the cell that is not a time.
         found = [TimeColumn(0, table.label(0), Counts.TIME)]
+    if any(column.counts is Counts.SAMPLES for column in found):
+        found = [replace(column, falls=_falls(table.cells(column.index))) for column in found]
     return sorted(found, key=lambda column: column.index)
 
 
@@ -134,8 +152,39 @@ def channel_columns(table: Table, times: list[TimeColumn]) -> list[Column]:
         volts = table.volts(index) or volt_unit(units.get(index, ""))
         if volts is None and _have_units(table.cells(index)[:1]):
             volts = 1.0
-        columns.append(Column(index, name, tuple(aliases), volts, _time_of(index, times)))
-    return columns
+        column = Column(index, name, tuple(aliases), volts, _time_of(index, times))
+        columns.append(column if volts else _with_radix(column, table))
+    return _told_apart(columns, table)
+
+
+def _with_radix(column: Column, table: Table) -> Column:
+    cells, stated = table.cells(column.index), _at(table.radixes, column.index)
+    is_bus = bus_in(column.name) is not None
+    radix = radix_of(cells, stated) or (10 if is_bus else None)
+    is_digital = is_bus or bool(stated) or radix in (2, 16) or (radix == 10 and table.from_analyser)
+    return replace(column, radix=radix, is_digital=is_digital)
+
+
+def _told_apart(columns: list[Column], table: Table) -> list[Column]:
+    """Columns that share a title are named by a row above it, or else by their places."""
+    counts = Counter(column.name for column in columns)
+    shared = [column.index for column in columns if counts[column.name] > 1]
+    names = [f"column {index + 1}" for index in shared]
+    for row in table.above[-_HEADER_ROWS:]:
+        cells = [_at(row, index) for index in shared]
+        if len(set(cells) - set(counts)) == len(cells) and all(map(_is_name, cells)):
+            names = cells
+    renamed = dict(zip(shared, names, strict=True))
+    return [
+        replace(column, name=renamed[column.index], aliases=(column.name, *column.aliases))
+        if column.index in renamed
+        else column
+        for column in columns
+    ]
+
+
+def _is_name(cell: str) -> bool:
+    return bool(cell) and not is_value(cell) and not volt_unit(cell)
 
 
 def _is_named_time(table: Table, index: int) -> bool:
@@ -174,6 +223,8 @@ def _names(table: Table, index: int, source: str, own_label: str) -> list[str]:
     names = [source, name] if is_nameless else [name, source]
     names += [label, own_label, table.unit(index), f"column {index + 1}"]
     names += re.findall(r"^[VX]\((.*)\)$", name)
+    # An FPGA's analyser gives a signal's place in the design too, as in `top/scl[0:0]`.
+    names += re.findall(r"(?:^|[/|])([^/|]+?)(?:~reg0|\[0:0\])?$", name)
     return list(dict.fromkeys(filter(None, names)))
 
 
@@ -227,6 +278,11 @@ def _rises(cells: Row) -> bool:
         return False
     rises = sum(later > earlier for earlier, later in pairwise(numbers))
     return rises > 0 and rises >= _MOSTLY * (len(numbers) - 1)
+
+
+def _falls(cells: Row) -> bool:
+    numbers = [quantity[0] for quantity in map(number_and_unit, cells) if quantity]
+    return len(set(numbers)) > 1 and numbers == sorted(numbers, reverse=True)
 
 
 def _at(row: Row, index: int) -> str:

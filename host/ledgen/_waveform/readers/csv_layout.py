@@ -31,6 +31,7 @@ from .csv_columns import (
     is_time_label,
     time_columns,
 )
+from .csv_packed import is_radix_row
 from .csv_preamble import Preamble, is_setting
 
 _OPENING_LINES = 1200
@@ -38,10 +39,15 @@ _TELLING_ROWS = 9
 _ROWS_WITH_SETTINGS = 40
 _MAX_COLUMNS = 4096
 _SIGROK_CHANNELS = re.compile(r"\W{0,4}Channels \(\d+/\d+\):(.*)", re.IGNORECASE)
+_ANALYSER = re.compile(r"logic analy[sz]er", re.IGNORECASE)
 _DECODED = re.compile(
-    r"packet id|analyzer name|decoded|read/write|ack/nak|address/data|start_time\W+duration",
+    r"packet id|analyzer name|decoded protocol|start_time\W+duration|address/data|missing ack"
+    r"|parity error\W+framing error|^\W*id\W+time\[\w+\]\W+(\d+:)?\S+: "
+    r"|^(\d+-\d+ )?(i[2²]c|spi)(-\d+)?: ",
     re.IGNORECASE,
 )
+_MAYBE_DECODED = re.compile(r"decoded|read/write|ack/nak", re.IGNORECASE)
+"""A channel could have such a name too."""
 _FILLER_UNITS = ("", "-", "sequence", "value", "ampl", "vol.", "logic")
 
 
@@ -78,9 +84,11 @@ def find_layout(opening: str) -> Layout:
 
     listed = _sigrok_channels(lines)
     table = _table_columns(rows)
-    first = _first_row(rows, table, listed)
+    radix_row = next((index for index, row in enumerate(rows[:-1]) if is_radix_row(row)), None)
+    first = _first_row(rows, table, listed) if radix_row is None else radix_row + 1
     first_line = list(numbered)[first]
     above, body = rows[:first], rows[first:]
+    radixes = [] if radix_row is None else above.pop()
     labels, units = _header(above, table)
     if not labels and not units and first_line > 1:
         labels = _commented_header(lines[first_line - 2], separator, table)
@@ -92,7 +100,8 @@ def find_layout(opening: str) -> Layout:
 
     on_top = [_setting_cells(line, separator) for line in lines[: first_line - 1]]
     preamble = Preamble([*_under_labels(labels, units, table), *on_top, *_beside(body, table)])
-    parts = Table(table, above, labels, units, body, preamble, listed)
+    from_analyser = any(_ANALYSER.search(line) for line in lines[: first_line - 1])
+    parts = Table(table, above, labels, units, body, preamble, listed, radixes, from_analyser)
     times = time_columns(parts)
     # Channels with their own times may end in different rows.
     narrowest = 0 if len(times) > 1 else table[-1] + 1
@@ -112,7 +121,7 @@ def find_layout(opening: str) -> Layout:
 
 def _refuse_decoded_bytes(lines: Sequence[str]) -> None:
     has_bytes = any(re.search(r"(?i)0x[\da-f]|\b(start|write|read|ack)\b", x) for x in lines[1:])
-    if has_bytes and _DECODED.search(lines[0]):
+    if any(map(_DECODED.search, lines)) or (has_bytes and _MAYBE_DECODED.search(lines[0])):
         raise ValueError(
             "this is an analyser's table of decoded bytes, which has no edges to judge; "
             "export the raw data of the channels instead"

@@ -15,6 +15,7 @@ from .csv_cells import is_blank, is_comment, parse_time, parse_value, split_cell
 from .csv_columns import Column
 from .csv_layout import Layout
 from .csv_numbers import parse_numbers
+from .csv_packed import parse_bit
 
 NO_TIME = np.iinfo(np.int64).min
 """In the rows after a channel with its own times has ended."""
@@ -23,14 +24,21 @@ _EXACT_IN_A_FLOAT = 2.0**50
 _LARGEST_VALUE = 1e38
 
 
+def packed_error(column: Column) -> ValueError:
+    return ValueError(
+        f"{column.name!r} packs several channels into one number; name one of its bits, as in "
+        f"'{column.name}[0]', or if it is in volts, call the column '{column.name} [V]'"
+    )
+
+
 @dataclass
 class Block:
-    """Some rows. Times and values are by the index of their column."""
+    """Some rows. Times are by the index of their column."""
 
     lines: Times
     """The line number of each row."""
     times: dict[int, Times] = field(default_factory=dict)
-    values: dict[int, Volts] = field(default_factory=dict)
+    values: dict[Column, Volts] = field(default_factory=dict)
     """NaN stands for an X or an empty cell."""
 
 
@@ -70,6 +78,8 @@ class RowParser:
             if "." in text or separator == ",":
                 return None
             text = text.replace(",", ".")
+        if any(column.bit is not None and column.radix != 10 for column in self._columns):
+            return None
         indices = [*self._units, *(column.index for column in self._columns)]
         numbers = parse_numbers(text, separator, indices)
         if not numbers or not all(np.abs(each).max() < _LARGEST_VALUE for each in numbers):
@@ -84,7 +94,11 @@ class RowParser:
             block.times[index] = np.rint(times).astype(np.int64)
         for column in self._columns:
             values = by_index[column.index] * (column.volts or 1)
-            block.values[column.index] = values.astype(np.float32)
+            if column.bit is not None:
+                if (values % 1).any() or np.abs(values).max() >= _EXACT_IN_A_FLOAT:
+                    return None
+                values = values // 2.0**column.bit % 2
+            block.values[column] = values.astype(np.float32)
         self._origin = 0
         return block
 
@@ -107,7 +121,7 @@ class RowParser:
         return Block(
             np.array(lines, np.int64),
             dict(zip(self._units, time_table.T, strict=True)),
-            dict(zip((column.index for column in self._columns), value_table.T, strict=True)),
+            dict(zip(self._columns, value_table.T, strict=True)),
         )
 
     def _is_remark(self, line: str) -> bool:
@@ -144,10 +158,16 @@ class RowParser:
         if not cell:
             self.first_empty.setdefault(column.index, line)
             return math.nan
+        if column.bit is not None:
+            if (level := parse_bit(cell, column.radix or 10, column.bit)) is None:
+                raise ValueError(f"{column.name!r} is {cell[:20]!r}, which has no bits; {DAMAGED}")
+            return level
         value = parse_value(cell, column.volts or 1.0, self._layout.decimal_mark)
+        if value is None and column.radix == 16:
+            raise packed_error(column)
         if value is None:
             raise ValueError(
-                f"{column.name!r} is {cell[:20]!r}, not 0, 1, X or a voltage; "
+                f"{column.name!r} is {cell[:20]!r}, not 0, 1, X, Z or a voltage; "
                 "export the channel's raw data"
             )
         return math.copysign(math.inf, value) if abs(value) > _LARGEST_VALUE else value

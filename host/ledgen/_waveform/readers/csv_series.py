@@ -5,14 +5,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..analog import Volts
-from ..signal import UNKNOWN, Mask, Times
+from ..signal import UNKNOWN, Levels, Mask, Times
 from . import limits
-from .common import DAMAGED, Changes, Samples
+from .common import DAMAGED, FLOATING, Changes, Samples
 from .csv_columns import Column, TimeColumn
-from .csv_rows import NO_TIME, Block
+from .csv_rows import NO_TIME, Block, packed_error
 
 _OPENING_ROWS = 10_000
 _MOSTLY = 0.9
+_MOST_PACKED = 15
+"""Several whole numbers up to this are bits. No instrument measures in whole volts."""
 
 
 class Series:
@@ -29,8 +31,8 @@ class Series:
         self._last_stamp = NO_TIME
         # These grow in place, where joining a list of arrays would need twice the memory.
         self._stamps = bytearray()
-        self._values = {column.index: bytearray() for column in columns}
-        self._first_other: dict[int, tuple[int, float]] = {}
+        self._values = {column: bytearray() for column in columns}
+        self._first_other: dict[Column, tuple[int, float]] = {}
         """The line and value at which each channel is first something other than 0, 1 or X."""
 
     @property
@@ -39,13 +41,15 @@ class Series:
 
     def add(self, block: Block) -> None:
         lines = block.lines
-        values = [block.values[column.index] for column in self._columns]
+        values = [block.values[column] for column in self._columns]
         if self.clock is None:
             stamps = np.arange(self._rows, self._rows + len(lines))
         else:
             stamps = block.times[self.clock.index]
             if not (timed := stamps != NO_TIME).all():
                 lines, stamps, values = lines[timed], stamps[timed], [v[timed] for v in values]
+            if self.clock.falls:
+                stamps = -stamps
         if not len(stamps):
             return
         self._check_order(stamps, lines)
@@ -54,8 +58,8 @@ class Series:
             self.opening = np.append(self.opening, stamps)
 
         for column, each in zip(self._columns, values, strict=True):
-            if column.index not in self._first_other and (others := ~_is_level(each)).any():
-                self._first_other[column.index] = int(lines[others][0]), float(each[others][0])
+            if column not in self._first_other and (others := ~_is_level(each)).any():
+                self._first_other[column] = int(lines[others][0]), float(each[others][0])
         if any(map(self._is_analog, self._columns)):
             self.analog_samples += len(stamps) * len(values)
         else:
@@ -67,7 +71,7 @@ class Series:
             stamps, values = stamps[changed], [each[changed] for each in values]
         self._stamps += stamps.tobytes()
         for column, each in zip(self._columns, values, strict=True):
-            self._values[column.index] += each.tobytes()
+            self._values[column] += each.tobytes()
 
     def stamps(self) -> Times:
         if not self._stamps:
@@ -76,13 +80,13 @@ class Series:
 
     def tracks(
         self, times: Times, first_empty: Mapping[int, int], is_even: bool
-    ) -> dict[int, Changes | Samples]:
+    ) -> dict[Column, Changes | Samples]:
         """`times` are those of the rows that were kept, and `is_even` if each is a sample."""
-        tracks: dict[int, Changes | Samples] = {}
+        tracks: dict[Column, Changes | Samples] = {}
         for column in self._columns:
-            values = np.frombuffer(self._values[column.index], np.float32)
+            values = np.frombuffer(self._values[column], np.float32)
             if self._is_analog(column):
-                tracks[column.index] = self._analog(column, times, values, is_even)
+                tracks[column] = self._analog(column, times, values, is_even)
             elif column.index in first_empty:
                 raise ValueError(
                     f"line {first_empty[column.index]}: {column.name!r} is empty, not 0, 1 or X; "
@@ -91,23 +95,26 @@ class Series:
             else:
                 changed = _changed(values)
                 limits.check_changes(int(np.count_nonzero(changed)))
-                levels = np.nan_to_num(values[changed], nan=UNKNOWN).astype(np.uint8)
-                tracks[column.index] = Changes(times[changed], levels)
+                tracks[column] = Changes(times[changed], _levels(values[changed]))
         return tracks
 
     def _is_analog(self, column: Column) -> bool:
-        return column.volts is not None or column.index in self._first_other
+        return column.volts is not None or column in self._first_other
 
     def _analog(
         self, column: Column, times: Times, values: Volts, is_even: bool
     ) -> Changes | Samples:
+        if column.is_digital and not _is_damaged_logic(values):
+            raise packed_error(column)
         if column.volts is None and _is_damaged_logic(values):
-            line, value = self._first_other[column.index]
+            line, value = self._first_other[column]
             raise ValueError(
                 f"line {line}: {column.name!r} is {value:g}, not 0, 1 or X; if the column is in "
                 f"volts, name it '{column.name} [V]'"
             )
         low, high = values.min(), values.max()
+        if column.radix and high <= _MOST_PACKED and len(np.unique(values)) > 2:
+            raise packed_error(column)
         # Logic levels under a heading of volts, or a row for each change with volts for levels.
         may_be_logic = (low, high) == (0, 1) or (not is_even and low < high)
         if may_be_logic and ((values == low) | (values == high)).all():
@@ -120,9 +127,16 @@ class Series:
         if backwards.any():
             raise ValueError(
                 f"line {lines[backwards][0]}: the time is before that of the row above; "
-                "sort the rows, or export one acquisition to a file"
+                "export one acquisition to a file, and keep its rows in the order of recording. "
+                "If the instrument counts its times down, give the rows a first column of "
+                "rising numbers, titled 'index'"
             )
         self._last_stamp = int(stamps[-1])
+
+
+def _levels(values: Volts) -> Levels:
+    unknown = np.where(np.signbit(values), FLOATING, UNKNOWN)
+    return np.where(np.isnan(values), unknown, values).astype(np.uint8)
 
 
 def _is_level(values: Volts) -> Mask:

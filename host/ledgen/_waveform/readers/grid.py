@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import takewhile
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -15,12 +16,18 @@ _ROUND_RATES: list[int] = sorted(
     {digits * 10**power for digits in range(10, 100) for power in range(2, 8)}
     | {digits * 10**power for digits in (125, 625, 3125) for power in range(2, 6)}
 )
+_ANALYSER_RATES = {
+    round(megahertz * 10**6) for megahertz in (0.75, 1.5, 3, 6, 12, 15, 16, 24, 30, 32, 48, 60, 80)
+}
+"""Those that are common, and whose periods are no whole nanoseconds."""
 _FEWEST_TIMES = 3
 _MANY_TIMES = 8
 _FIRST_TRIAL = 64
+_EVERY_DIGIT = 20
 _SOME_TIMES = 2000
 _MAX_CHANCE = 1e-5
 """How likely times may be to fit a rate by luck. Some 500 rates are tried."""
+_MAX_CHANCE_IF_COMMON = 0.1
 _BLOCK = 1 << 18
 
 
@@ -90,15 +97,28 @@ def space_evenly(times: Times, step: Fraction) -> None:
 
 
 def _rounded_rate(times: Times, step: int, rounding: _Rounding) -> int | None:
-    """A rate such as 24 MHz, whose period has more digits than the times do."""
-    if step != rounding.place and step >= NS:
-        return None
+    """The slowest rate, such as 24 MHz, whose period has more digits than the times do."""
+    # Times that are rounded to the nanosecond may share a larger `step` by luck.
+    fine = _Rounding(min(rounding.place, NS), digits=_EVERY_DIGIT)
+    usual = rounding if step == rounding.place or step < NS else fine
     trial, some = times[:_FIRST_TRIAL], times[:_SOME_TIMES]
-    error = float(rounding.errors(some).max())
-    intervals = len(set((np.diff(some) // (2 * error)).tolist()))
-    for rate in _ROUND_RATES:
-        luck = min(2 * error * rate / SECOND, 1) ** intervals
-        if luck < _MAX_CHANCE and _fits(trial, rate, rounding) and _fits(times, rate, rounding):
+    gaps = np.diff(some)
+    shortest = int(gaps.min())
+    errors = {each: float(each.errors(some).max()) for each in (fine, usual)}
+    intervals = {each: len(np.unique(gaps // (2 * error))) for each, error in errors.items()}
+
+    def fits(rate: int, rounding: _Rounding, most_chance: float) -> bool:
+        error, period = errors[rounding], SECOND / rate
+        if min(2 * error / period, 1) ** intervals[rounding] >= most_chance:
+            return False
+        # Two times that differ are never the same sample.
+        is_apart = shortest + error >= period
+        return is_apart and _fits(trial, rate, rounding) and _fits(times, rate, rounding)
+
+    for rate in takewhile(lambda rate: rate * step < SECOND, _ROUND_RATES):
+        if fits(rate, usual, _MAX_CHANCE):
+            return rate
+        if rate in _ANALYSER_RATES and fits(rate, fine, _MAX_CHANCE_IF_COMMON):
             return rate
     return None
 
