@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -157,15 +156,25 @@ def test_a_fault_response_is_not_taken_for_a_short(bench):
     assert text.startswith("a fault response holds its pins")
 
 
-@pytest.mark.parametrize("periods", [1, 50])
-def test_a_pwm_lock_is_lifted_for_the_test_and_put_back(bench, periods):
+def test_a_pwm_lock_is_lifted_for_the_test_and_put_back(bench):
     board = bench.connect()
     board.cat4026.set_pwm(0.9)
-    board.cat4026.lock(periods, rate=60, delay=0.001, edge="falling")
-    before = board.cat4026.state()
+    board.cat4026.lock(1, rate=500, delay=0.0001, edge="falling")
+    virtual, sleep = board.transport, board.transport.sleep
+
+    def sleep_with_vsync(seconds):
+        halves, rest = divmod(seconds, 0.001)
+        for _ in range(int(halves)):
+            virtual.set_trigger(not virtual.levels["trigger"])
+            sleep(0.001)
+        sleep(rest)
+
+    virtual.sleep = sleep_with_vsync
     result = bench.second_host().selftest(["cat4026"])
     assert result.ok, str(result)
-    assert board.cat4026.state() == replace(before, duty=0)
+    state = board.cat4026.state()
+    assert (state.duty, state.frequency) == (0, 500)
+    assert (state.lock.periods, state.lock.delay, state.lock.edge) == (1, 0.0001, "falling")
 
 
 @pytest.mark.parametrize(

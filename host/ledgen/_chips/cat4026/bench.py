@@ -56,7 +56,7 @@ class _Cat4026Exercise(Exercise):
     def set_up(self) -> Iterator[None]:
         """Below full scale, ANLG is a stream of pulses that would fill the recorder.
 
-        A lock would put off the first pulse, and let the trigger change the duty.
+        Under a lock, the trigger's edges would cut periods short, and so change the duty.
         """
         chip = Cat4026(self.channel)
         analog, frequency = chip.state().analog, chip.frequency
