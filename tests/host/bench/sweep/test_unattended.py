@@ -138,3 +138,13 @@ def test_all_adds_the_sweeps_whose_led_a_sensor_sees(bench, run):
     assert "CAT4026 pwm_pulse" in shown
     assert "Left out latch_width, latch_setup, clk_to_latch: trigger reads the same" in shown
     assert "PASS: 4 pass, 5 left out" in shown
+
+
+@pytest.mark.usefixtures("short_sweeps")
+def test_all_still_reports_the_other_chips_when_one_stops_answering(bench, run):
+    bench.connect().ncp5623.set_step(1)
+    bench.rewire(ncp5623_address=None)
+    status, shown = run("margin --all --repeats 1")
+    assert status == 1
+    assert "FAIL: 3 pass, 8 no answer" in shown
+    assert "All chips were told to go off" in shown
