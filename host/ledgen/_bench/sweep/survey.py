@@ -51,11 +51,11 @@ class Survey:
             (
                 tag("a", wording.title(margin), href=f"#{margin.rule}"),
                 *wording.figures(margin).values(),
-                badge(wording.tone(margin), _verdict_text(margin)),
+                badge(_tone(margin), _verdict_text(margin)),
             )
             for margin in self.margins
         ]
-        notes = (tag("p", text, class_="remark") for text in self._omissions())
+        notes = (tag("p", text, class_="remark") for text in self._troubles() + self._omissions())
         sections = (
             section(each, f"{each.description}, {wording.how_judged(each)}", is_one_of_many=True)
             for each in self.margins
@@ -74,12 +74,12 @@ class Survey:
         rows = Table(*map(str.lower, _COLUMNS), box=None, pad_edge=False, header_style="dim")
         notes = []
         for margin in self.margins:
-            tone, name = wording.tone(margin), wording.title(margin)
+            tone, name = _tone(margin), wording.title(margin)
             verdict = Text(_verdict_text(margin), STYLES[tone])
             rows.add_row(name, *wording.figures(margin).values(), verdict)
             if tone is not Verdict.PASS:
-                text = " ".join((f"{name}:", wording.conclusion(margin), *margin.troubles))
-                notes.append(Text(text, STYLES[tone]))
+                notes.append(Text(f"{name}: {wording.conclusion(margin)}", STYLES[tone]))
+        notes += [Text(text, STYLES[Verdict.FAIL]) for text in self._troubles()]
         notes += [Text(text, "dim") for text in self._omissions()]
         tone, counts = self._tally()
         total = Text.assemble("\n", (tone.upper(), STYLES[tone]), f": {counts}")
@@ -89,12 +89,19 @@ class Survey:
         return as_text(self.__rich__())
 
     def _tally(self) -> tuple[Verdict, str]:
-        tones = {wording.tone(margin) for margin in self.margins}
+        tones = {_tone(margin) for margin in self.margins}
         gravest = next(v for v in (Verdict.FAIL, Verdict.UNRESOLVED, Verdict.PASS) if v in tones)
         counts = Counter(map(_verdict_text, self.margins))
         counts["left out"] = len(self.left_out)
-        where = ", on a virtual board" if self.margins[0].virtual else ""
-        return gravest, ", ".join(f"{n} {text}" for text, n in counts.items() if n) + where
+        text = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
+        if self.margins[0].virtual:
+            text += ", on a virtual board"
+        if self._troubles():
+            return Verdict.FAIL, f"a chip did not respond; {text}"
+        return gravest, text
+
+    def _troubles(self) -> list[str]:
+        return list(dict.fromkeys(text for margin in self.margins for text in margin.troubles))
 
     def _omissions(self) -> list[str]:
         rules: dict[str, list[str]] = {}
@@ -103,9 +110,12 @@ class Survey:
         return [f"Left out {', '.join(names)}: {reason}." for reason, names in rules.items()]
 
 
+def _tone(margin: Margin) -> Verdict:
+    """A sweep's troubles may be another chip's, so they are listed apart."""
+    return margin.verdict or wording.tone(margin)
+
+
 def _verdict_text(margin: Margin) -> str:
-    if margin.troubles:
-        return "no answer"
     return margin.verdict or "no limit to meet"
 
 

@@ -71,7 +71,7 @@ class Trials:
         except ChipError as error:
             if any(point.worked for point in self.points.values()):
                 raise ChipLostError(error) from error
-            self.troubles = [f"It does not work even with ample timing: {error}"]
+            self.troubles = [f"Even with ample timing, {error}"]
             return False
         if self._judge is None:
             return self._runner.answers_rightly(stimulus)

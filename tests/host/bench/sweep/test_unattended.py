@@ -146,5 +146,6 @@ def test_all_still_reports_the_other_chips_when_one_stops_answering(bench, run):
     bench.rewire(ncp5623_address=None)
     status, shown = run("margin --all --repeats 1")
     assert status == 1
-    assert "FAIL: 3 pass, 8 no answer" in shown
+    assert "FAIL: a chip did not respond; 3 pass, 8 unresolved" in shown
+    assert shown.count("may still be lit") == 1
     assert "All chips were told to go off" in shown
