@@ -19,14 +19,14 @@ from .engines.ramp import Ramp
 from .pattern.hand_over import LEVELS
 from .ram import byte_ram
 from .spec import pages
-from .spec.commands import Command
+from .spec.commands import CAT4016_PULSES, Command
 from .spec.features import CHIPS, Feature
 from .spec.link import Failure
 from .spec.pins import Direction, Pin, pins_of
 from .streams import WORDS, connect_request, layout_of, requests_for
 
 
-def pin_members(pins: Sequence[Pin]) -> dict[str, wiring.Member]:
+def _pin_members(pins: Sequence[Pin]) -> dict[str, wiring.Member]:
     """An open-drain pin has two members: the wire's level, and `_pull` to drive it low."""
     members = {}
     for pin in pins:
@@ -38,7 +38,7 @@ def pin_members(pins: Sequence[Pin]) -> dict[str, wiring.Member]:
 
 
 class Chips(wiring.Component):
-    """The engines of `features`.
+    """The engines of `features`. Their timing allows for a `Pad` between each pin and its wire.
 
     Ports, besides the chips' `pins`:
         requests (in): One for each of `commands`.
@@ -46,9 +46,10 @@ class Chips(wiring.Component):
         millisecond (in): Pulses once in each.
         halted (in): The queue is halted, which ends a wait for a fade or for a frame's time.
         trigger_rose, trigger_fell (in): Pulse at the edges of the `trigger` pin.
-        lent (in): The pins that a pattern holds. Their engines rest, and forget what they sent.
+        held (in): The pins that a pattern holds. Their engines rest, and forget what they sent.
         failures (out): An entry for each chip, in the order of `CHIPS`.
         ready (out): Every engine has had its rest after reset.
+        pulses (out): The last `cat4016_pulses`, which is all zeros after reset.
         status (out): The chips' share of the CHIPS page.
         responses, lock (out): The two records of the RESPONSES page.
         log_address (in), log_byte (out): Read the `Pacer`'s log, with a delay of one cycle.
@@ -58,7 +59,7 @@ class Chips(wiring.Component):
 
     def __init__(self, features: Feature, commands: Sequence[Command]) -> None:
         self._features = features
-        self.pins = pin_members([pin for pin in pins_of(features) if pin.feature & CHIPS])
+        self.pins = _pin_members([pin for pin in pins_of(features) if pin.feature & CHIPS])
         super().__init__(
             {
                 "requests": In(requests_for(commands)),
@@ -67,9 +68,10 @@ class Chips(wiring.Component):
                 "halted": In(1),
                 "trigger_rose": In(1),
                 "trigger_fell": In(1),
-                "lent": In(LEVELS),
+                "held": In(LEVELS),
                 "failures": Out(Failure).array(len(CHIPS)),
                 "ready": Out(1, init=1),
+                "pulses": Out(layout_of(CAT4016_PULSES.arguments)),
                 "status": Out(layout_of(pages.CHIPS)),
                 "responses": Out(layout_of(pages.RESPONSES)),
                 "lock": Out(layout_of(pages.LOCK)),
@@ -93,7 +95,7 @@ class Chips(wiring.Component):
         engine = Ncp5612()
         if Feature.PATTERN in self._features:
             # The pin comes back low, as it is after a reset.
-            m.submodules.ncp5612 = ResetInserter(self.lent.ncp5612_cntl)(engine)
+            m.submodules.ncp5612 = ResetInserter(self.held.ncp5612_cntl)(engine)
         else:
             m.submodules.ncp5612 = engine
         connect_request(m, self.requests.ncp5612_frame, engine.frame)
@@ -108,10 +110,16 @@ class Chips(wiring.Component):
 
     def _cat4016(self, m: Module, failure: Signal) -> None:
         requests = self.requests
-        m.submodules.cat4016 = engine = Cat4016()
+        m.submodules.cat4016 = engine = Cat4016(registered_pads=True)
         connect_request(m, requests.cat4016_clock, engine.clock)
         connect_request(m, requests.cat4016_dim, engine.dim)
         connect_request(m, requests.cat4016_blank, engine.blanking)
+        m.d.comb += [
+            requests.cat4016_pulses.ready.eq(1),
+            engine.wide_latch.eq(self.pulses.wide_latch),
+        ]
+        with m.If(requests.cat4016_pulses.valid):
+            m.d.sync += self.pulses.eq(requests.cat4016_pulses.payload)
 
         write, probe = requests.cat4016_write, requests.cat4016_probe
         plain = SHIFT.create()
@@ -124,13 +132,10 @@ class Chips(wiring.Component):
         ]
 
         written = Signal()
-        slowdown = Signal.like(self.status.cat4016_slowdown)
         with m.If(write.valid & write.ready):
             m.d.sync += written.eq(1)
-        with m.Elif(self.lent.cat4016_clk | self.lent.cat4016_latch):
+        with m.Elif(self.held.cat4016_clk | self.held.cat4016_latch):
             m.d.sync += written.eq(0)
-        with m.If(requests.cat4016_clock.valid):
-            m.d.sync += slowdown.eq(requests.cat4016_clock.payload.slowdown)
 
         recording = engine.words.ready
         blanked = engine.blanked
@@ -160,7 +165,7 @@ class Chips(wiring.Component):
 
         m.d.comb += [
             self.status.cat4016_written.eq(written),
-            self.status.cat4016_slowdown.eq(slowdown),
+            self.status.cat4016_slowdown.eq(engine.slowdown),
             self.status.cat4016_blanked.eq(blanked),
             self.status.cat4016_dim.eq(engine.lit),
             self.cat4016_clk.eq(engine.clk),
@@ -204,7 +209,7 @@ class Chips(wiring.Component):
 
     def _ncp5623(self, m: Module, failure: Signal) -> None:
         requests, status = self.requests, self.status
-        m.submodules.ncp5623 = engine = Ncp5623()
+        m.submodules.ncp5623 = engine = Ncp5623(registered_pads=True)
         m.submodules.fade = fade = FadeTimer()
         connect_request(m, requests.ncp5623_setup, engine.setup)
         connect_request(m, requests.ncp5623_fading, fade.start)
@@ -223,7 +228,7 @@ class Chips(wiring.Component):
             fade.millisecond.eq(self.millisecond),
             fade.cancel.eq(engine.step_set),
             fade.give_up.eq(self.halted),
-            engine.forget.eq(self.lent.ncp5623_scl | self.lent.ncp5623_sda),
+            engine.forget.eq(self.held.ncp5623_scl | self.held.ncp5623_sda),
             engine.fading.eq(fade.fading),
             status.ncp5623_scl.eq(engine.scl_level),
             status.ncp5623_sda.eq(engine.sda_level),
@@ -264,7 +269,7 @@ class Chips(wiring.Component):
             status.cat4026_sca.eq(faults.live.sca),
             status.cat4026_oca_seen.eq(faults.seen.oca),
             status.cat4026_sca_seen.eq(faults.seen.sca),
-            engine.cut.eq(status.cat4026_cut | self.lent.cat4026_pwm),
+            engine.cut.eq(status.cat4026_cut | self.held.cat4026_pwm),
             faults.oca_n.eq(self.cat4026_flt_oca_n),
             faults.sca_n.eq(self.cat4026_flt_sca_n),
             self.cat4026_pwm.eq(engine.pwm),

@@ -1,19 +1,27 @@
 """The whole design, from the UART's pins to the chips'."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import reduce
 from operator import or_
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 from amaranth.lib import memory, wiring
 
-from .chips import Chips, pin_members
-from .instruments import add_pattern_player, add_recorder, capture_data_byte, capture_page
+from .chips import Chips
+from .engines.blank_hold import BlankHold
+from .instruments import (
+    add_floater,
+    add_pattern_player,
+    add_recorder,
+    capture_data_byte,
+    capture_page,
+)
 from .link.bridge import Bridge
 from .link.snapshot import LivePage, shared_snapshot, snapshot
 from .logic import Ticker
+from .pads import Pad, SimulatedPad
 from .pattern.player import PatternPlayer
-from .recorder import PADS, Recorder
+from .recorder import Recorder
 from .spec import pages
 from .spec.clock import CLOCK_HZ
 from .spec.consistency import check_spec
@@ -23,12 +31,13 @@ from .spec.link import (
     DEFAULT_BAUD,
     MAX_BAUD,
     MIN_BAUD,
+    PROTOCOL_REVISION,
     PROTOCOL_VERSION,
     QUEUE_BYTES,
     Failure,
 )
 from .spec.pages import PAGE_BYTES, Page
-from .spec.pins import pins_of
+from .spec.pins import PROBES, Direction, Pin, pins_of
 from .spec.record import Record
 from .spec.timeline import MEMORY_BYTES
 from .streams import connect_requests, layout_of
@@ -37,15 +46,15 @@ from .trigger import TriggerInput
 from .word_memory import SPRAM_WORDS, WORD_BYTES, MemoryKind, WordMemory
 
 
-class Generator(wiring.Component):
+class Generator(Elaboratable):
     """The whole design. It runs in the `sync` domain, which must be 50 MHz.
 
-    Outputs are free of glitches and inputs are synchronised, so plain I/O buffers will do.
+    It reaches the world only through its `pads`, which `make_pad` makes: one for each pin that
+    `spec.pins` gives `features`, and one for each probe that `probes` names. An output goes
 
-    Ports, besides one for each pin that `spec.pins` gives `features`:
-        ncp5623_scl_pull, ncp5623_sda_pull (out): Drive that open-drain pin low.
-        pads (in): Each pad's level at the last clock edge. It is there only with CAPTURE, and
-            `probes` names those of the probes that have a pad.
+        engine -> a pattern's hand-over -> `BlankHold`, for BLANK -> the pad's register -> pin
+
+    and only that register takes a cycle, which is the same for every pin.
 
     `build_hash` is only reported to the host. `spram` puts the large memories in a UP5K's SPRAM,
     or in a model of it if the generator is `virtual`, and the block RAM that this frees goes to
@@ -64,6 +73,7 @@ class Generator(wiring.Component):
         probes: Collection[str] = (),
         spram: bool = False,
         virtual: bool = False,
+        make_pad: Callable[[Pin], Pad] = SimulatedPad,
     ) -> None:
         check_spec()
         check_features(features)
@@ -73,7 +83,6 @@ class Generator(wiring.Component):
         self._baud = baud
         self._virtual = virtual
         self._capture_words = capture_words
-        self._probes = probes
         self._memory_kind = MemoryKind.BLOCK_RAM
         self._queue_bytes = QUEUE_BYTES
         # A timeline in block RAM leaves none to spare, and the smallest parts have no logic to.
@@ -92,13 +101,17 @@ class Generator(wiring.Component):
             virtual=virtual,
             build_hash=build_hash,
         )
-        members = pin_members(pins_of(features))
-        if Feature.CAPTURE in features:
-            members["pads"] = wiring.In(PADS)
-        super().__init__(members)
+        self._sizes = pages.SIZES.pack(
+            timeline_bytes=self._timeline_bytes, revision=PROTOCOL_REVISION
+        )
+        pins = (*pins_of(features), *(probe for probe in PROBES if probe.name in probes))
+        self.pads = {pin.name: make_pad(pin) for pin in pins}
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        pads = self.pads
+        for name, pad in pads.items():
+            m.submodules[f"{name}_pad"] = pad
 
         m.submodules.millisecond = millisecond = Ticker(CLOCK_HZ // 1000)
         m.submodules.bridge = bridge = Bridge(
@@ -110,19 +123,17 @@ class Generator(wiring.Component):
         commands = [command for command in bridge.commands if command.feature & CHIPS]
         m.submodules.chips = chips = Chips(self._features, commands)
         m.d.comb += [
-            bridge.rx.eq(self.uart_rx),
-            self.uart_tx.eq(bridge.tx),
+            bridge.rx.eq(pads["uart_rx"].i),
+            pads["uart_tx"].o.eq(bridge.tx),
             bridge.millisecond.eq(millisecond.tick),
             chips.millisecond.eq(millisecond.tick),
             chips.halted.eq(bridge.halted),
         ]
-        for name, member in chips.pins.items():
-            inner, outer = getattr(chips, name), getattr(self, name)
-            m.d.comb += outer.eq(inner) if member.flow is wiring.Out else inner.eq(outer)
+        levels = self._connect_engines(m, chips)
 
         if Feature.TRIGGER in self._features:
             m.submodules.trigger = trigger = TriggerInput()
-            m.d.comb += trigger.pin.eq(self.trigger)
+            m.d.comb += trigger.pin.eq(pads["trigger"].i)
             m.d.comb += [chips.trigger_rose.eq(trigger.rose), chips.trigger_fell.eq(trigger.fell)]
 
         time = Signal(layout_of(pages.TIME))
@@ -143,15 +154,43 @@ class Generator(wiring.Component):
         recorder = pattern = None
         if Feature.CAPTURE in self._features:
             store = WordMemory(self._memory_kind, block_ram_depth=self._capture_words)
-            instruments.append(recorder := add_recorder(m, bridge, store, self.pads))
+            instruments.append(recorder := add_recorder(m, bridge, store, pads))
         if Feature.PATTERN in self._features:
-            instruments.append(pattern := add_pattern_player(m, self, bridge, chips, player))
+            instruments.append(pattern := add_pattern_player(m, levels, bridge, chips, player))
+            add_floater(m, pads, bridge, pattern, player)
+            levels = {name: pattern.pins[name] for name in levels}
         if Feature.TRIGGER in self._features:
             for each in instruments:
                 m.d.comb += [each.rose.eq(trigger.rose), each.fell.eq(trigger.fell)]
 
+        if Feature.CAT4016 in self._features:
+            levels["cat4016_blank"] = _hold_blank(m, levels["cat4016_blank"], chips, pattern)
+        self._drive_pads(m, levels)
         self._serve_pages(m, bridge, chips, time, recorder, pattern)
         return m
+
+    def _connect_engines(self, m: Module, chips: Chips) -> dict[str, Value]:
+        """Give the engines their inputs. Returns the level that they want on each output."""
+        levels = {}
+        for name in self.pads:
+            if name not in chips.pins:
+                continue
+            port, pad = getattr(chips, name), self.pads[name]
+            if pad.pin.direction is Direction.OUTPUT:
+                levels[name] = port
+            else:
+                m.d.comb += port.eq(pad.i)
+            if pad.pin.direction is Direction.OPEN_DRAIN:
+                levels[name] = ~getattr(chips, f"{name}_pull")
+        return levels
+
+    def _drive_pads(self, m: Module, levels: dict[str, Value]) -> None:
+        for name, level in levels.items():
+            pad = self.pads[name]
+            if pad.pin.direction is Direction.OPEN_DRAIN:
+                m.d.comb += pad.oe.eq(~level)
+            else:
+                m.d.comb += pad.o.eq(level)
 
     def _add_timeline(self, m: Module, bridge: Bridge, chips: Chips, time: Signal) -> Player:
         commands = [c for c in bridge.commands if c.feature & (CHIPS | Feature.TIMELINE)]
@@ -163,9 +202,9 @@ class Generator(wiring.Component):
         wiring.connect(m, player.requests, chips.requests)
         wiring.connect(m, player.words, chips.words)
         m.d.comb += [
-            bridge.locked.eq(player.owned),
+            bridge.refuse.eq(player.owned),
             player.engines_ready.eq(chips.ready),
-            self.sync.eq(player.sync),
+            self.pads["sync"].o.eq(player.sync),
         ]
         m.d.comb += [time[name].eq(player.status[name]) for name, _ in player.status.shape()]
 
@@ -205,24 +244,28 @@ class Generator(wiring.Component):
                 m.d.sync += byte.eq(0)
             return byte
 
-        def from_block_ram(page: Page, content: bytes) -> Value:
+        def from_logic(page: Page, content: bytes) -> Value:
+            bits = 8 * len(content)
+            return selected(page, Record(content=bits), Const(int.from_bytes(content, "big"), bits))
+
+        def from_block_ram(contents: dict[Page, bytes]) -> Value:
             address = Cat(reader.index, number)
-            m.submodules[page.name.lower()] = rom = memory.Memory(
-                shape=8,
-                depth=1 << len(address),
-                init=bytes(page * PAGE_BYTES) + content,
-                attrs={"rom_style": "block"},
+            image = bytearray(1 << len(address))
+            for page, content in contents.items():
+                image[page * PAGE_BYTES : page * PAGE_BYTES + len(content)] = content
+            m.submodules.constants = rom = memory.Memory(
+                shape=8, depth=len(image), init=image, attrs={"rom_style": "block"}
             )
             read = rom.read_port()
             m.d.comb += read.addr.eq(address)
             return read.data
 
+        contents = {Page.IDENTITY: self._identity, Page.SIZES: self._sizes}
         # These two leave no block RAM to spare. Without them, it is logic that may be short.
         if self._features & (Feature.GREYSCALE | Feature.TIMELINE):
-            constant = Const(int.from_bytes(self._identity, "big"), 8 * PAGE_BYTES)
-            identity = selected(Page.IDENTITY, pages.IDENTITY, constant)
+            constants = [from_logic(page, content) for page, content in contents.items()]
         else:
-            identity = from_block_ram(Page.IDENTITY, self._identity)
+            constants = [from_block_ram(contents)]
 
         status = Signal(layout_of(pages.CHIPS))
         m.d.comb += [status.eq(chips.status), status.watchdog_armed.eq(bridge.watchdog_armed)]
@@ -243,20 +286,17 @@ class Generator(wiring.Component):
                 chips.lock, Const(0, lock_bits - pages.LOCK.bits), responses_value
             )
         sources = [
-            identity,
+            *constants,
             *live,
             selected(Page.RESPONSES, responses, responses_value),
         ]
-        if self._timeline_bytes:
-            sizes = Const(self._timeline_bytes, pages.SIZES.bits)
-            sources.append(selected(Page.SIZES, pages.SIZES, sizes))
         if Feature.PACING in self._features:
             wants_stamps = Signal(reset_less=True)
             m.d.sync += wants_stamps.eq(number == Page.STAMPS)
             m.d.comb += chips.log_address.eq(Cat(reader.index, bridge.reply_number))
             sources.append(Mux(wants_stamps, chips.log_byte, 0))
         if recorder is not None:
-            page = capture_page(m, recorder, self._probes)
+            page = capture_page(m, recorder, self.pads)
             sources.append(selected(Page.CAPTURE, pages.CAPTURE, page))
             sources.append(capture_data_byte(m, recorder, bridge))
         if pattern is not None:
@@ -264,3 +304,13 @@ class Generator(wiring.Component):
 
         m.d.comb += chips.record_address.eq(Cat(reader.index, number))
         m.d.sync += reader.byte.eq(Mux(in_words, chips.record_byte, reduce(or_, sources)))
+
+
+def _hold_blank(m: Module, wanted: Value, chips: Chips, pattern: PatternPlayer | None) -> Value:
+    """It comes after the hand-over, which darkens BLANK wherever a pattern is cut off."""
+    m.submodules.blank_hold = blank = BlankHold()
+    m.d.comb += [blank.hold.eq(chips.pulses.blank_hold), blank.wanted.eq(wanted)]
+    if pattern is not None:
+        is_returning = (pattern.returning & Feature.CAT4016).any()
+        m.d.comb += blank.exact.eq(pattern.held.cat4016_blank & ~is_returning)
+    return blank.level

@@ -1,16 +1,17 @@
-"""Wires the recorder and the pattern player into the generator."""
+"""Wires the recorder, the pattern player and the floating of pads into the generator."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import wiring
 from amaranth.utils import exact_log2
 
 from .chips import Chips
 from .link.bridge import Bridge
+from .pads import EdgeFloater, Pad
 from .pattern.player import PatternPlayer
 from .recorder import Recorder
 from .spec import pages
+from .spec.capture import PADS
 from .spec.features import Feature
 from .spec.link import Failure
 from .spec.pages import Page
@@ -23,11 +24,13 @@ from .word_memory import WORD_BYTES, WordMemory
 _BYTE_IN_WORD_BITS = exact_log2(WORD_BYTES)
 
 
-def add_recorder(m: Module, bridge: Bridge, memory: WordMemory, pads: Value) -> Recorder:
+def add_recorder(
+    m: Module, bridge: Bridge, memory: WordMemory, pads: Mapping[str, Pad]
+) -> Recorder:
     m.submodules.recorder = recorder = Recorder(memory)
     connect_request(m, bridge.requests.capture_start, recorder.start)
     connect_request(m, bridge.requests.capture_stop, recorder.stop)
-    m.d.comb += recorder.pads.eq(pads)
+    m.d.comb += [recorder.pads[name].eq(pad.i) for name, pad in pads.items() if name in PADS]
     return recorder
 
 
@@ -60,26 +63,15 @@ def capture_data_byte(m: Module, recorder: Recorder, bridge: Bridge) -> Value:
 
 
 def add_pattern_player(
-    m: Module, generator: wiring.Component, bridge: Bridge, chips: Chips, timeline: Player
+    m: Module, levels: Mapping[str, Value], bridge: Bridge, chips: Chips, timeline: Player
 ) -> PatternPlayer:
-    """It drives the chips' pins of `generator`, and overrides what `timeline` alone has wired."""
+    """It is given the engines' `levels`, and overrides what `timeline` alone has wired."""
     m.submodules.pattern = pattern = PatternPlayer(timeline.memory_bytes // WORD_BYTES)
     requests = bridge.requests
     connect_request(m, requests.pattern_play, pattern.play)
     connect_request(m, requests.pattern_stop, pattern.stop)
 
-    for pin in OUTPUTS:
-        if pin.name not in chips.pins:
-            continue
-        wanted, level = pattern.engines[pin.name], pattern.pins[pin.name]
-        if pin.direction is Direction.OPEN_DRAIN:
-            pull = f"{pin.name}_pull"
-            m.d.comb += [wanted.eq(~getattr(chips, pull)), getattr(generator, pull).eq(~level)]
-        else:
-            m.d.comb += [
-                wanted.eq(getattr(chips, pin.name)),
-                getattr(generator, pin.name).eq(level),
-            ]
+    m.d.comb += [pattern.engines[name].eq(level) for name, level in levels.items()]
 
     # The two share a memory, so they take turns. A timeline starts with every pin handed back.
     all_back = Signal(init=1)
@@ -94,11 +86,11 @@ def add_pattern_player(
         pattern.millisecond.eq(chips.millisecond),
         pattern.cut.eq(chips.status.cat4026_cut),
         pattern.derate.eq(chips.status.cat4026_derated),
-        chips.lent.eq(pattern.held),
-        bridge.locked.eq(
-            timeline.owned | pattern.locked | Mux(timeline.running, Feature.PATTERN, 0)
+        chips.held.eq(pattern.held),
+        bridge.refuse.eq(
+            timeline.owned | pattern.owned | Mux(timeline.running, Feature.PATTERN, 0)
         ),
-        bridge.hold.eq(pattern.parked),
+        bridge.hold.eq(pattern.left_held),
         pattern.awaited.eq(bridge.awaited),
     ]
 
@@ -107,3 +99,19 @@ def add_pattern_player(
     with m.If(pattern_was_last):
         m.d.comb += bridge.refusal.eq(Failure.PATTERN_PLAYING)
     return pattern
+
+
+def add_floater(
+    m: Module, pads: Mapping[str, Pad], bridge: Bridge, pattern: PatternPlayer, timeline: Player
+) -> None:
+    """It floats `sync`, and the push-pull pins that a pattern holds. An engine's edges stay."""
+    names = [pin.name for pin in OUTPUTS if pin.name in pads and pin.direction is Direction.OUTPUT]
+    m.submodules.floater = floater = EdgeFloater(1 + len(names))
+    connect_request(m, bridge.requests.pads_float, floater.setting)
+    m.d.comb += [
+        floater.playing.eq(pattern.active | timeline.running),
+        floater.levels.eq(Cat(timeline.sync, *(pattern.pins[name] for name in names))),
+        pads["sync"].oe.eq(~floater.floating[0]),
+    ]
+    for name, floating in zip(names, floater.floating[1:], strict=True):
+        m.d.comb += pads[name].oe.eq(~(floating & pattern.held[name]))

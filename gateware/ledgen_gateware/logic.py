@@ -29,6 +29,15 @@ def equal_in_parts(m: Module, left: Value, right: Value) -> Value:
     return equal.all()
 
 
+def delayed(m: Module, value: Value, cycles: int) -> Value:
+    """`value`, so many cycles later."""
+    for _ in range(cycles):
+        later = Signal(value.shape())
+        m.d.sync += later.eq(value)
+        value = later
+    return value
+
+
 def count_down(
     m: Module, left: Value, *, counting: Value, start: Value, step: Value | None = None
 ) -> None:

@@ -16,6 +16,16 @@ PADS = data.StructLayout(dict.fromkeys(spec.PADS, 1))
 class Recorder(wiring.Component):
     """Stores a `spec.capture.WORD` for each cycle in which a chosen pad changes.
 
+    Every pad is sampled by its own register, at the same clock edge. An output that moves at edge
+    0 is thus first seen at edge 1, along with any input that has moved in between:
+
+        edge     1       2             3          4            5
+        wire --> pads -> newer ------> levels --> word ------> memory
+                           '- same? -> quiet ---> writing -----^
+
+    `quiet` says that `levels` are as they were a cycle before. It is worked out one stage ahead,
+    so that it comes from a flip-flop.
+
     Ports:
         start (in): Request to drop any earlier capture and record the `pins`, at once, or from
             the trigger's next edge if `on_rise` or `on_fall` is set.
@@ -67,7 +77,8 @@ class Recorder(wiring.Component):
         m.d.sync += levels.eq(newer)
 
         at_once = ~chosen.on_rise & ~chosen.on_fall
-        triggered = (chosen.on_rise & self.rose) | (chosen.on_fall & self.fell)
+        triggered = Signal(reset_less=True)
+        m.d.sync += triggered.eq((chosen.on_rise & self.rose) | (chosen.on_fall & self.fell))
         with m.FSM() as fsm:
             with m.State("Idle"), m.If(self.start.valid):
                 m.next = "Choose"

@@ -1,6 +1,6 @@
 """The `trigger` pin."""
 
-from amaranth import Module, Signal
+from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -12,9 +12,9 @@ class TriggerInput(wiring.Component):
     """Synchronises the pin, ignores spikes of up to 50 ns, and reports the edges that remain.
 
     Ports:
-        pin (in): The wire, which may change at any time.
+        pin (in): The wire, from its pad's register.
         level (out): The wire without its spikes. It is low after reset.
-        rose, fell (out): High for one cycle, the one after `level` has changed.
+        rose, fell (out): High for one cycle, the first in which `level` has changed.
     """
 
     pin: In(1)
@@ -25,14 +25,12 @@ class TriggerInput(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
 
-        m.submodules.filter = spike_filter = SpikeFilter(CLOCK_HZ, init=0)
+        m.submodules.filter = spike_filter = SpikeFilter(CLOCK_HZ, init=0, registered=True)
         m.d.comb += [spike_filter.pin.eq(self.pin), self.level.eq(spike_filter.level)]
 
-        was_high = Signal()
         m.d.sync += [
-            was_high.eq(self.level),
-            self.rose.eq(self.level & ~was_high),
-            self.fell.eq(~self.level & was_high),
+            self.rose.eq(spike_filter.upcoming & ~self.level),
+            self.fell.eq(~spike_filter.upcoming & self.level),
         ]
 
         return m

@@ -48,7 +48,7 @@ def test_the_icestick_serves_its_pages():
         identity = pages.IDENTITY.unpack(client.page(1))
         assert list(identity.values()) == [1, 1, 0b111, 2048, 0, 1, design.build_hash]
         assert pages.CHIPS.unpack(client.page(2))["cat4016_dim"] == 5000
-        assert client.page(5) == bytes(16)
+        assert client.page(5) == bytes([0, 0, 0, 2]) + bytes(12)
 
 
 @pytest.mark.parametrize(

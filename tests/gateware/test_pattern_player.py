@@ -42,7 +42,7 @@ def play(stays, cycles, *, loop=False, script=None, **trigger):
             if ctx.get(dut.pins[PIN]) != len(edges) % 2:
                 edges.append(cycle)
             await ctx.tick()
-        assert ctx.get(dut.locked) == (CHIP_BIT if loop and not script else 0)
+        assert ctx.get(dut.owned) == (CHIP_BIT if loop and not script else 0)
 
     simulator = Simulator(m)
     simulator.add_clock(20e-9)

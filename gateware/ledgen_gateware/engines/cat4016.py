@@ -1,12 +1,13 @@
 """CAT4016: shifting, latching, and dimming on BLANK."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import reached
+from ..logic import count_down, delayed, reached
 from ..spec import cat4016 as spec
 from ..spec.clock import CLOCK_HZ, NS_PER_SECOND, cycles_lasting
+from ..spec.pins import PAD_ROUND_TRIP
 from ..streams import WORDS, request
 from .dimmer import Dimmer
 
@@ -26,6 +27,8 @@ class Cat4016Shifter(wiring.Component):
             each is offered within 14 cycles of the one before.
         clock (in): Request to add `slowdown` cycles to each half of CLK. It completes at once.
         may_latch (in): LATCH waits while this is low.
+        wide_latch (in): LATCH lasts `spec.WIDE_LATCH_NS`.
+        slowdown (out): The last `clock`, which is 0 after reset.
         echo (out): When a byte is taken, what SOUT gave during the byte before.
         clk, sin, latch (out): The pins.
         sout (in): The pin at the far end of the chain.
@@ -35,6 +38,8 @@ class Cat4016Shifter(wiring.Component):
     words: In(WORDS)
     clock: In(request(slowdown=range(spec.MAX_SLOWDOWN + 1)))
     may_latch: In(1, init=1)
+    wide_latch: In(1)
+    slowdown: Out(range(spec.MAX_SLOWDOWN + 1))
     echo: Out(8)
 
     clk: Out(1)
@@ -42,24 +47,22 @@ class Cat4016Shifter(wiring.Component):
     latch: Out(1)
     sout: In(1)
 
-    def __init__(self, clock_hz: int = CLOCK_HZ) -> None:
+    def __init__(self, clock_hz: int = CLOCK_HZ, *, registered_pads: bool = False) -> None:
+        self._registered = registered_pads
         half_ns = max(
             NS_PER_SECOND // spec.MAX_CLOCK_HZ // 2, spec.MIN_CLOCK_HIGH_NS, spec.MIN_CLOCK_LOW_NS
         )
         self._half = cycles_lasting(half_ns, clock_hz)
         self._pause, self._latch = spec.latch_cycles(clock_hz)
+        _, self._wide_latch = spec.latch_cycles(clock_hz, wide=True)
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
 
-        # Counting down to the sign bit takes two cycles more than the value loaded.
-        reload = Signal(range(-1, self._half + spec.MAX_SLOWDOWN - 1), init=self._half - 2)
-        half = Signal.like(reload, init=-1)
-        half_over = half[-1]
         m.d.comb += self.clock.ready.eq(1)
         with m.If(self.clock.valid):
-            m.d.sync += reload.eq(self.clock.payload.slowdown + (self._half - 2))
+            m.d.sync += self.slowdown.eq(self.clock.payload.slowdown)
 
         shifter = Signal(8)
         sent = Signal(3)
@@ -75,19 +78,24 @@ class Cat4016Shifter(wiring.Component):
         load = Mux(self.clk, follows, starts)
 
         # The timer rests expired, so the first edge comes a fixed time after the request.
-        with m.If(~half_over | loaded | load):
-            m.d.sync += half.eq(Mux(half_over, reload, half + (~half_over).replicate(len(half))))
+        left = Signal(range(self._half + spec.MAX_SLOWDOWN), reset_less=True)
+        half_over = Signal(init=1)
+        further_cycles = self.slowdown + (self._half - 1)
+        count_down(m, left, counting=~half_over, start=further_cycles)
+        with m.If(~half_over):
+            m.d.sync += half_over.eq(left[1:] == 0)
+        with m.Elif(loaded | load):
+            m.d.sync += half_over.eq(further_cycles == 0)
 
-        # SOUT is sampled as CLK rises, just as the next chip in a chain would.
-        sout = Signal(reset_less=True)
+        self._collect_echo(m, rising=half_over & loaded & ~self.clk)
         with m.If(~self.clk):
-            m.d.sync += [sout.eq(self.sout), on_last_bit.eq(sent.all())]
+            m.d.sync += on_last_bit.eq(sent.all())
 
         m.d.sync += self.words.ready.eq(half_over & load)
         with m.If(half_over):
             m.d.sync += self.clk.eq(loaded & ~self.clk)
         with m.If(half_over & self.clk):
-            m.d.sync += [self.echo.eq(Cat(sout, self.echo)), sent.eq(sent + 1)]
+            m.d.sync += sent.eq(sent + 1)
         # Under one plain condition, the register's enable is two LUTs deep and not four.
         with m.If(half_over & (self.clk | starts)):
             takes_byte = ~self.clk | follows
@@ -107,6 +115,9 @@ class Cat4016Shifter(wiring.Component):
         def restart_pause() -> None:
             m.d.sync += [count.eq(1), paused.eq(0)]
 
+        latched = Mux(
+            self.wide_latch, reached(count, self._wide_latch), reached(count, self._latch)
+        )
         with m.FSM():
             with m.State("Idle"), m.If(self.shift.valid & ~self.shift.ready):
                 m.d.sync += wants_byte.eq(1)
@@ -124,7 +135,7 @@ class Cat4016Shifter(wiring.Component):
                 m.d.sync += self.latch.eq(self.shift.payload.latch)
                 m.next = "Latch"
 
-            with m.State("Latch"), m.If(reached(count, self._latch)):
+            with m.State("Latch"), m.If(latched):
                 restart_pause()
                 m.d.sync += self.latch.eq(0)
                 m.next = "Settle"
@@ -134,6 +145,21 @@ class Cat4016Shifter(wiring.Component):
                 m.next = "Idle"
 
         return m
+
+    def _collect_echo(self, m: Module, rising: Value) -> None:
+        """SOUT is sampled as the CLK pin rises, just as the next chip in a chain would.
+
+        The chip and the wires then have a whole period of CLK. Through registered pads that sample
+        comes back in the very cycle in which `echo` is read, so it goes round its flip-flop.
+        """
+        arrives = delayed(m, rising, PAD_ROUND_TRIP if self._registered else 0)
+        newest = Signal()
+        older = Signal(len(self.echo) - 1)
+        upcoming = Mux(arrives, self.sout, newest)
+        m.d.sync += newest.eq(upcoming)
+        m.d.comb += self.echo.eq(Cat(upcoming if self._registered else newest, older))
+        with m.If(rising):
+            m.d.sync += older.eq(self.echo)
 
 
 class Cat4016(wiring.Component):
@@ -148,7 +174,9 @@ class Cat4016(wiring.Component):
         dim (in): Request with the cycles that are to be `lit` in every `dimming_period`.
         blanking (in): Request to set `blanked` either way. It waits for a shift with `light`.
         control (in): A `BLANK_CONTROL`, through which `Greyscale` times BLANK and LATCH.
+        wide_latch (in): LATCH lasts 500 ns, for a slower part. It may be left unconnected.
         echo (out): When a byte is taken, what SOUT gave during the byte before.
+        slowdown (out): The last `clock`, which is 0 after reset.
         lit (out): The last `dim`, which is the whole period after reset.
         blanked (out): The chain is being held dark.
         clk, sin, latch, blank (out): The pins.
@@ -156,13 +184,16 @@ class Cat4016(wiring.Component):
 
     Attributes:
         dimming_period: The period of the PWM on BLANK, in cycles.
+
+    Args:
+        registered_pads: Each pad has a register both ways, which SOUT's timing then allows for.
     """
 
-    def __init__(self, clock_hz: int = CLOCK_HZ) -> None:
+    def __init__(self, clock_hz: int = CLOCK_HZ, *, registered_pads: bool = False) -> None:
         self.dimming_period = clock_hz // spec.DIMMING_HZ
         if spec.latch_cycles(clock_hz)[0] < 2:
             raise ValueError(f"a clock of {clock_hz} Hz is too slow to time the CAT4016's LATCH")
-        self._shifter = Cat4016Shifter(clock_hz)
+        self._shifter = Cat4016Shifter(clock_hz, registered_pads=registered_pads)
         self._dimmer = Dimmer(self.dimming_period)
         super().__init__(
             {
@@ -172,7 +203,9 @@ class Cat4016(wiring.Component):
                 "dim": self._dimmer.signature.members["setting"],
                 "blanking": In(request(blanked=1)),
                 "control": In(BLANK_CONTROL),
+                "wide_latch": In(1),
                 "echo": Out(8),
+                "slowdown": self._shifter.signature.members["slowdown"],
                 "lit": self._dimmer.signature.members["lit"],
                 "blanked": Out(1, init=1),
                 "clk": Out(1),
@@ -196,8 +229,10 @@ class Cat4016(wiring.Component):
             shifter.shift.payload.latch.eq(self.shift.payload.latch),
             self.shift.ready.eq(shifter.shift.ready),
             shifter.may_latch.eq(self.control.may_latch),
+            shifter.wide_latch.eq(self.wide_latch),
             shifter.sout.eq(self.sout),
             self.echo.eq(shifter.echo),
+            self.slowdown.eq(shifter.slowdown),
             self.lit.eq(dimmer.lit),
             self.clk.eq(shifter.clk),
             self.sin.eq(shifter.sin),

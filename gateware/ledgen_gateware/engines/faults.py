@@ -19,7 +19,7 @@ class FaultMonitor(wiring.Component):
     """Watches the two flags, and ignores spikes of up to 50 ns on them.
 
     Ports:
-        oca_n, sca_n (in): The pins, which are active low.
+        oca_n, sca_n (in): The pins, which are active low, from their pads' registers.
         clear (in): Request to forget the chosen faults. One that is still live stays seen.
         live (out): The flags that are active.
         seen (out): The flags that have been active since they were cleared.
@@ -38,7 +38,7 @@ class FaultMonitor(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         for flag, pin_n in (("oca", self.oca_n), ("sca", self.sca_n)):
-            m.submodules[flag] = active = SpikeFilter(self._clock_hz, init=0)
+            m.submodules[flag] = active = SpikeFilter(self._clock_hz, init=0, registered=True)
             m.d.comb += [active.pin.eq(~pin_n), self.live[flag].eq(active.level)]
 
         m.d.comb += self.clear.ready.eq(1)
@@ -90,12 +90,11 @@ class FaultResponder(wiring.Component):
         ]
 
         # A response is remembered by kind, so choosing another does not lift one in force.
-        derated = Signal(FLAGS)
-        cut = Signal(FLAGS)
-        for flag, active in (("oca", self.live.oca), ("sca", persists)):
-            for response, latch in ((Response.DERATE, derated), (Response.OFF, cut)):
-                wanted = (setting[flag] & response).any()
-                m.d.sync += latch[flag].eq(active & wanted | latch[flag] & ~self.cleared[flag])
-        m.d.sync += [self.derate.eq(derated.as_value().any()), self.cut.eq(cut.as_value().any())]
+        active = Cat(self.live.oca, persists)
+        for response, in_force in ((Response.DERATE, self.derate), (Response.OFF, self.cut)):
+            wanted = Cat((setting[flag] & response).any() for flag in FLAGS.members)
+            causes = Signal(len(active), name=f"{response.name.lower()}_causes")
+            upcoming = active & wanted | causes & ~self.cleared.as_value()
+            m.d.sync += [causes.eq(upcoming), in_force.eq(upcoming.any())]
 
         return m

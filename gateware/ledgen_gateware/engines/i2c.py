@@ -4,10 +4,11 @@ from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import reached
+from ..logic import delayed, reached
 from ..spec import i2c as spec
 from ..spec.clock import CLOCK_HZ, cycles_lasting
 from ..spec.link import Failure
+from ..spec.pins import PAD_ROUND_TRIP
 from ..streams import request
 from .spikes import SpikeFilter
 
@@ -46,14 +47,18 @@ class I2cWriter(wiring.Component):
         scl, sda (in): The wires' levels. Each wire needs a pull-up.
         scl_pull, sda_pull (out): While high, that wire must be driven low. Never drive it high.
         scl_level, sda_level (out): The wires' levels, synchronised and without spikes.
+
+    Args:
+        registered_pads: Each pad has a register both ways, which the timing then allows for.
     """
 
-    def __init__(self, clock_hz: int = CLOCK_HZ) -> None:
+    def __init__(self, clock_hz: int = CLOCK_HZ, *, registered_pads: bool = False) -> None:
         self._fast = spec.phases(spec.FAST, clock_hz)
         self._slow = spec.phases(spec.STANDARD, clock_hz)
         if min(self._fast) < _PIPELINE:
             raise ValueError(f"a clock of {clock_hz} Hz is too slow to time fast-mode I²C")
         self._clock_hz = clock_hz
+        self._registered = registered_pads
         self._timeout = cycles_lasting(spec.STRETCH_TIMEOUT_NS, clock_hz)
         super().__init__(
             {
@@ -69,11 +74,13 @@ class I2cWriter(wiring.Component):
         write = self.write.payload
 
         scl, sda = self.scl_level, self.sda_level
-        m.submodules.scl = scl_filter = SpikeFilter(self._clock_hz, init=1)
-        m.submodules.sda = sda_filter = SpikeFilter(self._clock_hz, init=1)
+        registered = self._registered
+        m.submodules.scl = scl_filter = SpikeFilter(self._clock_hz, init=1, registered=registered)
+        m.submodules.sda = sda_filter = SpikeFilter(self._clock_hz, init=1, registered=registered)
+        was_pulling = delayed(m, self.scl_pull, PAD_ROUND_TRIP if registered else 0)
         m.d.comb += [
             # A spike just before the engine lets go must not pass for an early rise.
-            scl_filter.pin.eq(self.scl & ~self.scl_pull),
+            scl_filter.pin.eq(self.scl & ~was_pulling),
             sda_filter.pin.eq(self.sda),
             scl.eq(scl_filter.level),
             sda.eq(sda_filter.level),
@@ -81,16 +88,18 @@ class I2cWriter(wiring.Component):
 
         # SDA must be seen high after a stop, which at a slow clock takes longer than a hold.
         holds = self._fast.hold, self._slow.hold
-        after_stop = [max(hold, sda_filter.settling_cycles) for hold in holds]
+        after_stop = [max(hold, sda_filter.settling_cycles + registered) for hold in holds]
         # SCL has already been high for the filter's delay when it is seen so. That is not counted
-        # after a stretch, whose end a spike could have brought forward.
-        longer_than_an_edge = _PIPELINE + scl_filter.settling_cycles + self._fast.hold
-        high_already = min(scl_filter.samples, self._fast.high - _PIPELINE)
+        # after a stretch, whose end a spike could have brought forward. A pad's register keeps it
+        # high for one cycle more, either way.
+        longer_than_an_edge = _PIPELINE + scl_filter.settling_cycles + self._fast.hold + registered
+        after_stretch = min(_PIPELINE + registered, self._fast.high)
+        after_edge = min(after_stretch + scl_filter.samples, self._fast.high)
 
         count = Signal(range(self._timeout + 1), reset_less=True)
         over = Signal()
         restart = Signal()
-        start = Signal(range(_PIPELINE + high_already + 1), init=_PIPELINE)
+        start = Signal(range(after_edge + 1), init=_PIPELINE)
         m.d.sync += [count.eq(Mux(restart, start, count + 1)), over.eq(0)]
 
         def lasts(fast: int, slow: int) -> None:
@@ -133,8 +142,7 @@ class I2cWriter(wiring.Component):
                 m.d.sync += over.eq(reached(count, self._timeout) & ~scl)
                 m.d.sync += stretched.eq(stretched | reached(count, longer_than_an_edge))
                 with m.If(scl & (started | stopping)):
-                    with m.If(~stretched):
-                        m.d.comb += start.eq(_PIPELINE + high_already)
+                    m.d.comb += start.eq(Mux(stretched, after_stretch, after_edge))
                     m.next = "High"
                 with m.Elif(scl):
                     m.next = "Free"

@@ -23,8 +23,9 @@ class Ncp5623(wiring.Component):
         setup (in): Request that picks 100 kHz (`slow`) and the NCP5623C's address (`variant`).
         write (in): Request to send one command `byte`, or with `probe` only the address.
         shutdown_other (in): Request to shut down the address that `setup` did not pick, if that
-            is `awake`, or if `forget` has ever been high. It may be left unconnected.
-        forget (in): Something else has the bus, so no value is known any more.
+            is `awake`. It may be left unconnected.
+        forget (in): Something else has the bus, so no value is known any more. From then on,
+            `shutdown_other` takes the other address to be awake.
         fading (in): A fade is being timed. Only such a fade is trusted to reach its target.
         failure (out): Why the request that is completing failed, or `NONE`.
         step (out): The current last acknowledged, or a fade's target.
@@ -40,10 +41,13 @@ class Ncp5623(wiring.Component):
         scl, sda (in): The wires' levels. Each wire needs a pull-up.
         scl_pull, sda_pull (out): While high, that wire must be driven low. Never drive it high.
         scl_level, sda_level (out): The wires' levels, synchronised and without spikes.
+
+    Args:
+        registered_pads: As for `I2cWriter`.
     """
 
-    def __init__(self, clock_hz: int = CLOCK_HZ) -> None:
-        self._i2c = I2cWriter(clock_hz)
+    def __init__(self, clock_hz: int = CLOCK_HZ, *, registered_pads: bool = False) -> None:
+        self._i2c = I2cWriter(clock_hz, registered_pads=registered_pads)
         super().__init__(
             {
                 "setup": In(request(slow=1, variant=1)),

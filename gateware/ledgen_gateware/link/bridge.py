@@ -25,11 +25,11 @@ class Bridge(wiring.Component):
     not.
 
     Ports:
-        rx (in), tx (out): The UART's pins.
+        rx (in), tx (out): The UART's pads.
         requests (out): One for each of `commands`.
         words (out): Those of the request under way.
         failure (in): Why that request has failed, if it has.
-        locked (in): `Feature` bits. A command that needs one of them fails.
+        refuse (in): `Feature` bits. A command that needs one of them fails.
         refusal (in): The `Failure` with which it does.
         hold (in): `Feature` bits. A command that needs one of them waits.
         awaited (out): The `Feature` bits of a command that is waiting so, a cycle later.
@@ -58,7 +58,7 @@ class Bridge(wiring.Component):
                 "requests": Out(requests_for(self.commands)),
                 "words": Out(WORDS),
                 "failure": In(Failure),
-                "locked": In(ALL_FEATURES.bit_length()),
+                "refuse": In(ALL_FEATURES.bit_length()),
                 "refusal": In(Failure, init=Failure.TIMELINE_PLAYING),
                 "hold": In(ALL_FEATURES.bit_length()),
                 "awaited": Out(ALL_FEATURES.bit_length()),
@@ -89,7 +89,7 @@ class Bridge(wiring.Component):
             rx.rx.eq(self.rx),
             receiver.encoded.eq(rx.byte),
             receiver.encoded_strobe.eq(rx.strobe),
-            executor.refuse.eq(self.locked),
+            executor.refuse.eq(self.refuse),
             executor.hold.eq(self.hold),
             responder.offset.eq(receiver.offset),
             self.tx.eq(tx.tx),

@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import count
 
 from amaranth import Cat, Module, Signal
-from amaranth.lib import cdc, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..streams import BYTES
@@ -31,7 +31,7 @@ class UartReceiver(wiring.Component):
     The stop bit is not checked, since frames have a checksum: a break reads as one zero byte.
 
     Ports:
-        rx (in): The pin, which may change at any time.
+        rx (in): The pin, from its pad's register, which is the synchroniser's first stage.
         strobe (out): High for one cycle for each byte.
         byte (out): It holds from `strobe` for at least a bit time.
     """
@@ -49,8 +49,7 @@ class UartReceiver(wiring.Component):
 
         line = Signal(init=1)
         was_high = Signal()
-        m.submodules.synchroniser = cdc.FFSynchronizer(self.rx, line, init=1)
-        m.d.sync += was_high.eq(line)
+        m.d.sync += [line.eq(self.rx), was_high.eq(line)]
 
         # Half a bit, less the two cycles that finding the edge takes.
         first_phase = (1 << (self._width - 1)) + 2 * self._step

@@ -1,4 +1,4 @@
-"""Lends the chips' pins to a pattern, and brings them back to the engines legally."""
+"""Lets a pattern hold the chips' pins, and brings them back to the engines legally."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -39,7 +39,8 @@ class HandOver(wiring.Component):
         pins (out): The levels for the pads.
         held (out): The pins that the pattern holds.
         held_chips (out): The chips that have such a pin, a cycle later.
-        busy (out): Some chips are being handed back.
+        returning (out): The chips that are being handed back.
+        busy (out): A hand-back is under way.
     """
 
     engines: In(LEVELS)
@@ -52,6 +53,7 @@ class HandOver(wiring.Component):
     pins: Out(LEVELS)
     held: Out(LEVELS)
     held_chips: Out(len(CHIPS))
+    returning: Out(len(CHIPS))
     busy: Out(1)
 
     def __init__(self, clock_hz: int = CLOCK_HZ) -> None:
@@ -61,7 +63,7 @@ class HandOver(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
 
-        returning = Signal(len(CHIPS))
+        returning = self.returning
         with m.FSM() as fsm:
             with m.State("Idle"):
                 m.d.sync += returning.eq(self.wanted_back & self.held_chips)

@@ -18,17 +18,17 @@ class PatternPlayer(wiring.Component):
 
     Ports:
         play (in): Request to take `pins`, as well as any that are held, and play on them. Its
-            `chips` are locked until the end. A pattern that is playing is first stopped.
+            `chips` are `owned` until the end. A pattern that is playing is first stopped.
         stop (in): Request to end the pattern, which completes once every pin is handed back.
         evict (in): Does what `stop` does, for as long as it is high.
         overwriting (in): The memory is about to be written, which stops a pattern that is playing.
         awaited (in): The chips for which a command is waiting. They are handed back.
         address, fetch (out), word (in): The memory, as on `Sequencer`.
         rose, fell (in): Pulse for each edge of the trigger.
-        engines, millisecond, cut, derate (in), pins, held (out): As on `HandOver`.
+        engines, millisecond, cut, derate (in), pins, held, returning (out): As on `HandOver`.
         active (out): It has the memory.
-        locked (out): The chips that it is playing on, whose commands must fail.
-        parked (out): The other chips with a held pin, whose commands must wait.
+        owned (out): The chips that it is playing on, whose commands must fail.
+        left_held (out): The other chips with a held pin, whose commands must wait.
         used (out): The chips that have had a pin held since reset.
         status (out): The PATTERN page.
     """
@@ -53,9 +53,10 @@ class PatternPlayer(wiring.Component):
                 "derate": In(1),
                 "pins": Out(LEVELS),
                 "held": Out(LEVELS),
+                "returning": Out(len(CHIPS)),
                 "active": Out(1),
-                "locked": Out(len(CHIPS)),
-                "parked": Out(len(CHIPS)),
+                "owned": Out(len(CHIPS)),
+                "left_held": Out(len(CHIPS)),
                 "used": Out(len(CHIPS)),
                 "status": Out(layout_of(pages.PATTERN)),
             }
@@ -82,8 +83,9 @@ class PatternPlayer(wiring.Component):
             hand_over.derate.eq(self.derate),
             self.pins.eq(hand_over.pins),
             self.held.eq(hand_over.held),
-            self.locked.eq(sequencer.chips),
-            self.parked.eq(hand_over.held_chips & ~sequencer.chips),
+            self.returning.eq(hand_over.returning),
+            self.owned.eq(sequencer.chips),
+            self.left_held.eq(hand_over.held_chips & ~sequencer.chips),
         ]
 
         # A pattern that is cut off is never left frozen: it could be in mid-pulse, at full power.

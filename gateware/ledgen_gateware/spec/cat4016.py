@@ -45,6 +45,11 @@ MAX_DEPTH = 12
 DEFAULT_SLOT_NS = 200
 MAX_SLOT_CYCLES = 4095
 
+WIDE_LATCH_NS = 500
+"""LATCH's width for a slower part, if the host asks for it."""
+MAX_BLANK_HOLD = 63
+"""Cycles that each level of BLANK can be made to last beyond its first."""
+
 TICK_CYCLES = 256
 """The unit of the clock that paces frames."""
 TICK_BITS = 32
@@ -63,10 +68,10 @@ def led_milliamps(rset: float = TYPICAL_RSET) -> float:
     return 1000 * RSET_VOLTS / rset
 
 
-def latch_cycles(clock_hz: int = CLOCK_HZ) -> tuple[int, int]:
-    """The engine's pause on each side of LATCH, and the pulse's width, twice the minimum."""
+def latch_cycles(clock_hz: int = CLOCK_HZ, *, wide: bool = False) -> tuple[int, int]:
+    """The engine's pause on each side of LATCH, and its width: twice the minimum, or `wide`."""
     pause = cycles_lasting(max(LATCH_SETUP_NS, SETTLE_NS), clock_hz)
-    return pause, cycles_lasting(2 * MIN_LATCH_NS, clock_hz)
+    return pause, cycles_lasting(WIDE_LATCH_NS if wide else 2 * MIN_LATCH_NS, clock_hz)
 
 
 class RefreshTiming(NamedTuple):
@@ -77,9 +82,11 @@ class RefreshTiming(NamedTuple):
     """The engine chooses the frame for the next refresh as this plane is lit."""
 
 
-def refresh_timing(chips: int, slowdown: int, depth: int, slot: int) -> RefreshTiming:
+def refresh_timing(
+    chips: int, slowdown: int, depth: int, slot: int, *, wide_latch: bool = False
+) -> RefreshTiming:
     """How long greyscale takes over a refresh. Each plane is lit while the next one is shifted."""
-    pause, latch = latch_cycles()
+    pause, latch = latch_cycles(wide=wide_latch)
     shift = (2 * CHANNELS * chips + 1) * (1 + slowdown) + pause + _CYCLES_AROUND_A_SHIFT
     fade = cycles_lasting(BLANK_DELAY_NS) + _CYCLES_AROUND_A_LIGHT
 

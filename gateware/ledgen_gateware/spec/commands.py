@@ -62,6 +62,7 @@ PATTERN_PLAY = Command(
     Record(loop=1, on_rise=1, on_fall=1, chips=4, pins=len(OUTPUTS)),
 )
 PATTERN_STOP = Command("pattern_stop", 0x0B, Feature.PATTERN)
+PADS_FLOAT = Command("pads_float", 0x0C, Feature.PATTERN, Record(armed=1))
 
 NCP5612_FRAME = Command("ncp5612_frame", 0x08, Feature.NCP5612, Record(pulses=5, period=12))
 NCP5612_WAKE = Command("ncp5612_wake", 0x09, Feature.NCP5612 | Feature.TIMELINE)
@@ -76,6 +77,9 @@ NCP5623_SHUTDOWN_OTHER = Command("ncp5623_shutdown_other", 0x15, Feature.NCP5623
 CAT4016_CLOCK = Command("cat4016_clock", 0x18, Feature.CAT4016, Record(slowdown=8))
 CAT4016_BLANK = Command("cat4016_blank", 0x19, Feature.CAT4016, Record(blanked=1))
 CAT4016_DIM = Command("cat4016_dim", 0x1A, Feature.CAT4016, Record(lit=13))
+CAT4016_PULSES = Command(
+    "cat4016_pulses", 0x1E, Feature.CAT4016, Record(wide_latch=1, blank_hold=6)
+)
 CAT4016_PROBE = Command("cat4016_probe", 0x3F, Feature.CAT4016, words=True)
 CAT4016_WRITE = Command("cat4016_write", 0x40, Feature.CAT4016, words=True)
 
@@ -152,11 +156,13 @@ LINK_COMMANDS = (
     CAPTURE_STOP,
     PATTERN_PLAY,
     PATTERN_STOP,
+    PADS_FLOAT,
     NCP5623_SETUP,
     NCP5623_PROBE,
     NCP5623_AWAIT_FADE,
     NCP5623_SHUTDOWN_OTHER,
     CAT4016_CLOCK,
+    CAT4016_PULSES,
     CAT4016_PROBE,
     GREYSCALE_SHOW,
     GREYSCALE_LOAD,

@@ -1,10 +1,13 @@
-"""Frames and replies of the wire protocol. docs/protocol.md explains them."""
+"""Frames and replies of the wire protocol. docs/reference/protocol.md explains them."""
 
 from enum import IntEnum
 
 from .record import Record
 
 PROTOCOL_VERSION = 1
+PROTOCOL_REVISION = 2
+PADS_REVISION = 2
+"""The first with registered pads, `pads_float` and `cat4016_pulses`."""
 
 DEFAULT_BAUD = 3_000_000
 MIN_BAUD = 115_200

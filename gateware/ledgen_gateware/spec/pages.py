@@ -42,7 +42,8 @@ IDENTITY = Record(
 MOST_IDENTITY_TIMELINE_BYTES = 8192
 """A client of revision 0 can address no more, so only `SIZES` tells of a larger memory."""
 
-SIZES = Record(timeline_bytes=24)
+SIZES = Record(timeline_bytes=24, revision=8)
+"""Both outgrew their fields in `IDENTITY`. Revision 1 gives 0 for `revision`."""
 
 # Revision 0 has neither the first seven fields nor the last.
 CHIPS = Record(

@@ -44,6 +44,9 @@ PINS = (
 PROBES = tuple(Pin(f"probe{number}", Direction.INPUT, Feature.CAPTURE) for number in range(8))
 """Inputs that only a capture reads. A bitstream has those that its rig file gives a place."""
 
+PAD_ROUND_TRIP = 2
+"""The cycles from an engine's output, through the pads' two registers, back to its input."""
+
 
 def pins_of(features: Feature) -> tuple[Pin, ...]:
     """The pins that a bitstream with these features uses."""

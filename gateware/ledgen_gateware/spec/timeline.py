@@ -73,6 +73,7 @@ class Rates(NamedTuple):
 
     slow_i2c: bool
     slowdown: int
+    wide_latch: bool = False
 
     @property
     def i2c(self) -> i2c.Phases:
@@ -143,7 +144,7 @@ def busy_cycles(command: Command, arguments: Mapping[str, int], words: int, rate
             clocks = 2 * 9 + 1  # two bytes with their acknowledgements, and the stop
             work = free + high + clocks * (2 * hold + high + i2c.SEEN_HIGH_CYCLES + 1) + hold
         case commands.CAT4016_WRITE:
-            pause, latch = cat4016.latch_cycles()
+            pause, latch = cat4016.latch_cycles(wide=rates.wide_latch)
             work = shift_cycles(words, rates) + rates.slowdown + 2 * pause + latch
         case _:
             work = 0

@@ -140,9 +140,9 @@ class Session:
         features, virtual = Feature(fields.pop("features")), bool(fields.pop("virtual"))
         if virtual and isinstance(line.transport, RealTime):
             line.allow_for_slow_board()
-        if fields["revision"] and fields["timeline_bytes"] == pages.MOST_IDENTITY_TIMELINE_BYTES:
+        if fields["revision"]:
             reply = line.ask(Action.PEEK, page=Page.SIZES)
-            fields |= pages.SIZES.unpack(reply.content)
+            fields |= {name: n for name, n in pages.SIZES.unpack(reply.content).items() if n}
         self.identity = Identity(features=features, virtual=virtual, **fields)
         _log.debug("connected to %s: %s", line.name, self.identity)
         self._known_halt: Reply | None = reply

@@ -71,7 +71,12 @@ ENGINES = {
     engine.name: engine
     for engine in (
         Engine("ncp5612", Ncp5612, "ncp5612", failures=_RANGE_FAILURES),
-        Engine("cat4016", Cat4016, "cat4016", left_out=("control", "words_index")),
+        Engine(
+            "cat4016",
+            Cat4016,
+            "cat4016",
+            left_out=("control", "slowdown", "wide_latch", "words_index"),
+        ),
         Engine(
             "ncp5623",
             Ncp5623,

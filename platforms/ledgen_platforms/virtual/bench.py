@@ -7,16 +7,15 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ledgen_gateware.generator import Generator
-from ledgen_gateware.spec.capture import PADS
 from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.features import Feature
-from ledgen_gateware.spec.pins import PROBES, Direction
+from ledgen_gateware.spec.pins import PROBES
 
 from ..design import Design
-from .pads import add_shorts
-from .ports import BUS_LIMITS, CLOCK_LIMITS, CONTROLS, PIN_BITS, SHORTABLE
+from .ports import BUS_LIMITS, CLOCK_LIMITS, CONTROLS, PIN_BITS
 from .stand_ins import I2CTarget, LatchedFault, ShiftChain
 from .timing import BusTiming, ClockTiming
+from .wires import connect_wires
 
 _Wires = Mapping[str, Value]
 
@@ -58,34 +57,24 @@ class Bench(wiring.Component):
         )
         m.submodules.fpga = ResetInserter(self.controls.reset)(fpga)
 
-        # Each wire is what its own driver makes it, and then what the shorts make of that.
-        pads = {pin.name: Signal(name=f"{pin.name}_pad") for pin in design.fitted_pins}
+        wires = {name: Signal(name=f"{name}_wire") for name in fpga.pads}
         driven = {"uart_rx": self.uart_rx, "trigger": self.controls.trigger}
         driven |= {pin.name: self.controls.probes[bit] for bit, pin in enumerate(PROBES)}
         if Feature.CAT4016 in design.features:
-            driven |= self._attach_cat4016(m, pads)
+            driven |= self._attach_cat4016(m, wires)
         if Feature.NCP5623 in design.features:
-            driven |= self._attach_ncp5623(m, fpga, pads)
+            driven |= self._attach_ncp5623(m, wires)
         if Feature.CAT4026 in design.features:
-            driven |= self._attach_cat4026(m, pads)
+            driven |= self._attach_cat4026(m, wires)
 
-        for pin in design.fitted_pins:
-            if pin.direction is Direction.OUTPUT:
-                driven[pin.name] = getattr(fpga, pin.name)
-            elif pin not in PROBES:
-                m.d.comb += getattr(fpga, pin.name).eq(pads[pin.name])
-            if pin.name not in SHORTABLE:
-                m.d.comb += pads[pin.name].eq(driven[pin.name])
-            if Feature.CAPTURE in design.features and pin.name in PADS:
-                m.d.sync += fpga.pads[pin.name].eq(pads[pin.name])
-        add_shorts(m, self.controls, driven, pads)
+        connect_wires(m, self.controls, fpga.pads, driven, wires)
 
-        self._watch_for_zero(m, fpga.uart_tx)
-        m.d.comb += self.pins.eq(Cat(pads.get(name, 0) for name in PIN_BITS))
+        self._watch_for_zero(m, wires["uart_tx"])
+        m.d.comb += self.pins.eq(Cat(wires.get(name, 0) for name in PIN_BITS))
 
         return m
 
-    def _attach_cat4016(self, m: Module, pads: _Wires) -> _Wires:
+    def _attach_cat4016(self, m: Module, wires: _Wires) -> _Wires:
         controls = self.controls
         m.submodules.chain = chain = ShiftChain()
         m.submodules.clock_timing = timing = ClockTiming()
@@ -96,14 +85,14 @@ class Bench(wiring.Component):
             chain.hurried.eq(timing.too_fast),
             chain.bits.eq(controls.chain_bits),
             chain.min_period.eq(controls.min_clock_period),
-            chain.clk.eq(pads["cat4016_clk"]),
-            chain.sin.eq(pads["cat4016_sin"]),
+            chain.clk.eq(wires["cat4016_clk"]),
+            chain.sin.eq(wires["cat4016_sin"]),
         ]
         return {"cat4016_sout": (chain.sout | controls.sout_unwired) & ~controls.sout_shorted}
 
-    def _attach_ncp5623(self, m: Module, fpga: Generator, pads: _Wires) -> _Wires:
+    def _attach_ncp5623(self, m: Module, wires: _Wires) -> _Wires:
         controls = self.controls
-        scl, sda = pads["ncp5623_scl"], pads["ncp5623_sda"]
+        scl, sda = wires["ncp5623_scl"], wires["ncp5623_sda"]
         m.submodules.target = target = I2CTarget()
         m.submodules.bus_timing = timing = BusTiming()
         m.d.comb += [timing.limits[name].eq(controls[name]) for name in BUS_LIMITS]
@@ -124,17 +113,17 @@ class Bench(wiring.Component):
             target.missed_stop.eq(timing.missed_stop),
         ]
         return {
-            "ncp5623_scl": ~(fpga.ncp5623_scl_pull | scl_pull | controls.scl_shorted),
-            "ncp5623_sda": ~(fpga.ncp5623_sda_pull | sda_pull | controls.sda_shorted),
+            "ncp5623_scl": ~(scl_pull | controls.scl_shorted),
+            "ncp5623_sda": ~(sda_pull | controls.sda_shorted),
         }
 
-    def _attach_cat4026(self, m: Module, pads: _Wires) -> _Wires:
+    def _attach_cat4026(self, m: Module, wires: _Wires) -> _Wires:
         controls = self.controls
         m.submodules.oca = oca = LatchedFault()
         m.d.comb += [
             oca.shutdown.eq(controls.pwm_shutdown),
             oca.cause.eq(controls.oca),
-            oca.pwm.eq(pads["cat4026_pwm"]),
+            oca.pwm.eq(wires["cat4026_pwm"]),
         ]
         return {
             "cat4026_flt_oca_n": ~(oca.flag | controls.oca_shorted),

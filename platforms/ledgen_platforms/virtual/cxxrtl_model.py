@@ -18,7 +18,7 @@ from .compiler import compile_and_run, compile_library, find_compiler
 
 _HERE = Path(__file__).parent
 _SOURCES = (
-    "bench.py pads.py stand_ins.py timing.py ports.py "
+    "bench.py wires.py stand_ins.py timing.py ports.py "
     "cxxrtl_model.py compiler.py rewrite/*.py *.h driver.cc"
 )
 _LIBRARY = "bench.dll" if os.name == "nt" else "bench.so"
@@ -109,7 +109,9 @@ def _compile_stock(compiler: list[str], folder: Path) -> None:
 
 
 def _run_yosys(folder: Path, *steps: str) -> None:
-    script = ["read_rtlil bench.il", "hierarchy -top bench", "proc", "flatten", *steps]
+    script = ["read_rtlil bench.il", "hierarchy -top bench", "proc", "flatten"]
+    # Yosys trips over the initial values of equal, constant registers unless they go first.
+    script += ["opt_merge", "opt_clean -purge", *steps]
     run_tool(["yosys", "-q", "-p", "; ".join(script)], folder, _say)
 
 

@@ -34,6 +34,8 @@ CONTROLS = Record(
     grounded=len(PINS),
     supplied=len(PINS),
     joined=len(PINS),
+    series_resistors=1,
+    quick_pull_downs=1,
     probes=len(PROBES),
     pwm_shutdown=26,
     **dict.fromkeys(BUS_LIMITS + CLOCK_LIMITS, LIMIT_BITS),

@@ -12,6 +12,12 @@ from ..names import unknown
 from .limits import check_limits, limit_controls
 from .ports import CONTROLS, PIN_BITS, SHORTABLE
 
+_WIRE_FARADS = 12e-12
+"""Little more than a pad and a chip's pin have by themselves."""
+_MOST_SERIES_OHMS = 100
+"""A larger one would delay the edges, which the model does not."""
+_PULL_DOWN_OHMS = (100, 1_000_000)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Wiring:
@@ -33,6 +39,10 @@ class Wiring:
         shorted_to_ground, shorted_to_supply: Any of the chips' pins, and `sync`. The chips and a
             capture both see the short.
         shorted_together: Two or more pins that touch. They are all low while any is driven low.
+        series_ohms: A resistor at each of those pads; the iCEBreaker has 33. With any, the shorts
+            lie beyond it, so a pad that is driven reads its own level.
+        pull_down_ohms: Those on CNTL, LATCH and PWM, or `None`. Each wire has 12 pF, which they
+            discharge while its pad floats.
         limits: The chips' true limits in seconds, by the name that a margin sweep has for each.
             With any mapping, even an empty one, `VirtualBoard.chips` says what the chips hold.
 
@@ -60,6 +70,8 @@ class Wiring:
     shorted_to_ground: tuple[str, ...] = ()
     shorted_to_supply: tuple[str, ...] = ()
     shorted_together: tuple[str, ...] = ()
+    series_ohms: float = 0
+    pull_down_ohms: float | None = 3_300
 
     limits: Mapping[str, float] | None = field(default=None, hash=False)
 
@@ -80,6 +92,9 @@ class Wiring:
             _check_pins(name, getattr(self, name))
         if len(set(self.shorted_together)) == 1:
             raise ValueError("shorted_together needs two pins or more: add the neighbour")
+        number("series_ohms", self.series_ohms, 0, _MOST_SERIES_OHMS)
+        if self.pull_down_ohms is not None:
+            number("pull_down_ohms", self.pull_down_ohms, *_PULL_DOWN_OHMS)
         if self.limits is not None:
             check_limits(self.limits)
         for each in fields(self):
@@ -91,6 +106,7 @@ class Wiring:
 def controls_of(wiring: Wiring) -> dict[str, int]:
     """The fields of `CONTROLS` that describe this wiring."""
     addresses = _addresses_of(wiring)
+    seconds_to_half = (wiring.pull_down_ohms or math.inf) * _WIRE_FARADS * math.log(2)
     controls = {
         "chain_bits": int(wiring.cat4016_chips) * int(wiring.cat4016_bits),
         "min_clock_period": math.ceil(CLOCK_HZ / wiring.cat4016_max_clock_hz),
@@ -109,6 +125,8 @@ def controls_of(wiring: Wiring) -> dict[str, int]:
         "grounded": _pin_bits(wiring.shorted_to_ground),
         "supplied": _pin_bits(wiring.shorted_to_supply),
         "joined": _pin_bits(wiring.shorted_together),
+        "series_resistors": wiring.series_ohms > 0,
+        "quick_pull_downs": seconds_to_half < 1 / CLOCK_HZ,
         **limit_controls(wiring.limits or {}),
     }
     return {name: int(value) for name, value in controls.items()}  # NumPy's would overflow.

@@ -27,15 +27,30 @@ def test_the_icebreakers_pads_and_clock():
     assert re.search(r"set_frequency clocking\.\S+ 50\.0", files["top.pcf"])
     assert "SB_PLL40_PAD" in files["top.il"]
 
-    pads = re.findall(r"PULLUP (\d).*?PIN_TYPE 6'(\d+).*?ledgen_(\w+)_0__io", files["top.il"], re.S)
-    unregistered_input, unregistered_output = "000001", "101001"
-    assert {name: (pull_up, kind) for pull_up, kind, name in pads} == {
-        "uart_rx": ("1", unregistered_input),
-        "uart_tx": ("0", unregistered_output),
-        "ncp5612_cntl": ("0", unregistered_output),
-        "ncp5623_scl": ("1", unregistered_output),
-        "ncp5623_sda": ("1", unregistered_output),
+
+def pads_of(files):
+    """Each pad's PIN_TYPE, whose top two bits are for the enable, and its pull-up."""
+    cell = r"(\w+)_pad\n.*?PIN_TYPE (\d+).*?PULLUP (\d)"
+    found = re.findall(rf"module \\top\.generator\.{cell}", files["top.il"], re.S)
+    return {name: f"{int(kind):07_b}" + " pulled up" * int(up) for name, kind, up in found}
+
+
+def test_every_pad_uses_its_registers_and_starts_dark():
+    design = Design.for_board(BOARDS["icebreaker"], pins={"probe0": "PMOD1B:8"})
+    pads = pads_of(load_platform(design.board.platform).prepare(Top(design)).files)
+    low = ("ncp5612_cntl", "cat4016_clk", "cat4016_sin", "cat4016_latch", "cat4026_pwm", "sync")
+    inputs = ("uart_rx", "trigger", "probe0", "cat4016_sout")
+    assert pads == {
+        **dict.fromkeys(low, "11_0100"),
+        **dict.fromkeys(("cat4016_blank", "cat4026_anlg"), "11_1100 pulled up"),
+        **dict.fromkeys(("ncp5623_scl", "ncp5623_sda"), "11_0100 pulled up"),
+        **dict.fromkeys((*inputs, "cat4026_flt_oca_n", "cat4026_flt_sca_n"), "00_0000 pulled up"),
+        "uart_tx": "01_1101 pulled up",
     }
+
+
+def test_without_patterns_an_output_is_always_driven():
+    assert pads_of(prepare("icestick"))["ncp5612_cntl"] == "01_0101"
 
 
 @pytest.mark.parametrize(("board", "divided"), [("icestick", True), ("tinyfpga-bx", False)])

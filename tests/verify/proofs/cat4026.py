@@ -26,7 +26,7 @@ class Cat4026Proof(ChipProof):
         # Darkness that was asked for may last until the next pulse.
         was_asked = Signal(init=1)
         asked = (chips.status.cat4026_high == 0) | chips.status.cat4026_cut | shutdown.valid
-        asked |= chips.lent.cat4026_pwm | (was_asked & ~rose)
+        asked |= chips.held.cat4026_pwm | (was_asked & ~rose)
         self.m.d.sync += was_asked.eq(asked)
 
         low_for, waiting = Mux(pwm, 0, fall.now), ~pwm & ~asked
