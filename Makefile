@@ -31,7 +31,7 @@ build: $(VENV)/with-test
 	$(BIN)/ledgen build --board $(BOARD)
 
 benchmarks: compiler $(VENV)/with-benchmark
-	for name in simulators link timeline capture greyscale play check check_worst viewer startup boards; do \
+	for name in simulators link timeline capture greyscale play check check_worst viewer panel startup boards; do \
 		$(BIN)/python -m benchmarks.$$name || exit; \
 	done
 

@@ -21,6 +21,7 @@ PACKAGES = [
     "ledgen.circuit",
     "ledgen.drivers",
     "ledgen.margin",
+    "ledgen.panel",
     "ledgen.rig",
     "ledgen_platforms.virtual",
 ]

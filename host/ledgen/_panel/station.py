@@ -104,7 +104,9 @@ class Station:
             await loop.run_in_executor(self._thread, self._carry_out, darken)
         except LinkError as error:
             self._owes_off = True
-            error.args = ("they will be darkened as soon as the board is back",)
+            error.args = (
+                "the LEDs may still be lit, and will be darkened as soon as the board is back",
+            )
             raise
 
     def latest_halt(self) -> Error | None:

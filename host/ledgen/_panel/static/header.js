@@ -37,7 +37,8 @@ export function mountHeader() {
       const [kind, cause] = board.halt;
       notices.push(["unresolved", TITLES[kind], sentence(cause), "halt"]);
     }
-    if (failedOff) notices.push(["fail", "The LEDs may still be lit.", sentence(failedOff), "off"]);
+    if (failedOff)
+      notices.push(["fail", "All off did not go through.", sentence(failedOff), "off"]);
 
     document.body.dataset.link = server !== "running" ? "down" : (board?.trouble?.[0] ?? "up");
     // A screen reader repeats an alert that is made again.

@@ -18,9 +18,11 @@ export function subscribe(topic, listener, signal) {
   if (latest.has(topic)) listener(latest.get(topic));
 }
 
-/** Resolves to the server's result, or rejects with its words. Nothing is kept for later. */
+/** Resolves to the server's result, or rejects with its words. */
 export function ask(name, args = {}) {
-  if (latest.get("server") !== "running") {
+  // A server that hangs would carry out a stale request as it wakes. Only darkness is never stale.
+  const isHeard = name === "all_off" ? socket.readyState === WebSocket.OPEN : isRunning();
+  if (!isHeard) {
     return Promise.reject(new Error("the panel's server is not answering"));
   }
   const id = ++lastId;
@@ -49,10 +51,14 @@ export function connect() {
   };
 }
 
+function isRunning() {
+  return latest.get("server") === "running";
+}
+
 function receive(message) {
   clearTimeout(silence);
   silence = setTimeout(() => announce("server", "silent"), SILENCE_MS);
-  if (latest.get("server") !== "running") announce("server", "running");
+  if (!isRunning()) announce("server", "running");
 
   if ("topic" in message) announce(message.topic, message.value);
   const asker = waiting.get(message.id);

@@ -66,7 +66,7 @@ export function drawMatrix(canvas, layout, levels, marked) {
   }
   const pen = canvas.getContext("2d");
   const pitch = layout.pitch * scale;
-  const { dark, unknown, lit } = spritesFor(pitch);
+  const { dark, unknown, lit, core } = spritesFor(pitch);
 
   function stamp(sprite, channel) {
     const [x, y] = layout
@@ -83,6 +83,9 @@ export function drawMatrix(canvas, layout, levels, marked) {
     if (!level) return;
     pen.globalAlpha = FAINTEST + ((1 - FAINTEST) * level) / WHITE;
     stamp(lit, channel);
+    if (level < WHITE / 2) return;
+    pen.globalAlpha = (2 * level) / WHITE - 1;
+    stamp(core, channel);
   });
   pen.globalAlpha = 1;
 
@@ -109,6 +112,15 @@ function spritesFor(pitch) {
     return canvas.transferToImageBitmap();
   }
 
+  function glow(...stops) {
+    return sprite((pen) => {
+      const gradient = pen.createRadialGradient(0, 0, 0, 0, 0, pitch * 0.75);
+      for (const stop of stops) gradient.addColorStop(...stop);
+      pen.fillStyle = gradient;
+      pen.fillRect(-pitch, -pitch, 2 * pitch, 2 * pitch);
+    });
+  }
+
   sprites = {
     pitch,
     dark: sprite((pen) => {
@@ -125,16 +137,8 @@ function spritesFor(pitch) {
       pen.lineTo(radius / 2, -radius / 2);
       pen.stroke();
     }),
-    lit: sprite((pen) => {
-      const glow = pen.createRadialGradient(0, 0, 0, 0, 0, pitch * 0.75);
-      glow.addColorStop(0, "#fff6dc");
-      glow.addColorStop(0.24, "#ffcb5c");
-      glow.addColorStop(0.44, "#ff9d1c");
-      glow.addColorStop(0.49, "#ff8c0066");
-      glow.addColorStop(1, "#ff8c0000");
-      pen.fillStyle = glow;
-      pen.fillRect(-pitch, -pitch, 2 * pitch, 2 * pitch);
-    }),
+    lit: glow([0, "#ffb43a"], [0.44, "#ff9214"], [0.49, "#ff8c0066"], [1, "#ff8c0000"]),
+    core: glow([0, "#fffaea"], [0.2, "#ffe08ab0"], [0.4, "#ffcb5c00"]),
   };
   return sprites;
 }
