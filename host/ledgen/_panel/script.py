@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ledgen._link.transport import RealTime
-from ledgen.board import Board, channel_of
+from ledgen.board import Board, channel_of, connection_of
 from ledgen.rig import Rig
 from ledgen_gateware.spec.features import Feature
 
@@ -110,6 +110,17 @@ def connect_call(board: Board, rig_file: Path | None) -> str:
     elif board.rig != Rig():
         arguments.append(f"rig={as_python(board.rig)}")
     return f"ledgen.connect({', '.join(arguments)})"
+
+
+def opening_lines(board: Board) -> list[str]:
+    """What this connection has chosen, and a new one would not have."""
+    connection = connection_of(board)
+    return [
+        f"board.{chip.name}.{key} = {as_python(value)}"
+        for chip in connection.chips_in(board.identity.features)
+        for key, value in chip.chosen_settings(connection.channel).items()
+        if value != getattr(getattr(board.rig, chip.name), key)
+    ]
 
 
 def as_python(value: Any) -> str:

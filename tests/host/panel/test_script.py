@@ -6,6 +6,7 @@ import ledgen
 from ledgen._panel.script import as_python
 from ledgen.rig import CAT4016Settings, Rig
 from ledgen_gateware.spec.features import Feature
+from tests.host.panel.tab import open_tab
 
 CHIPS = "ncp5612", "cat4016", "ncp5623", "cat4026"
 
@@ -46,6 +47,13 @@ def test_the_script_leaves_a_new_board_as_the_page_left_this_one(panel, bench):
     exec(f"{script}    result = states(board)", replayed)
     assert replayed["result"] == states(bench.board)
     assert replayed["result"][1].words == (0x0221, 3)
+
+
+def test_the_script_begins_with_what_the_connection_had_chosen(bench):
+    board = bench.connect()
+    board.cat4016.chips = 3
+    with ledgen.panel.serve(board) as url, open_tab(url) as tab:
+        assert tab.ask("script").endswith(" as board:\n    board.cat4016.chips = 3\n")
 
 
 def test_a_drag_is_one_line(panel):

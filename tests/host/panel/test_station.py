@@ -36,9 +36,10 @@ def test_a_reset_is_shown_and_refuses_no_action(panel, bench):
 
 def test_a_reset_that_the_script_has_already_heard_of_is_shown_too(panel, bench):
     tab = panel()
-    with pytest.raises(ledgen.BoardResetError), bench.board.batch():
+    with bench.board.batch():
         bench.board.transport.reset()
-        bench.board.feed_watchdog()
+        with pytest.raises(ledgen.BoardResetError):
+            bench.board.feed_watchdog()
     assert tab.until(lambda topics: topics["board"]["halt"])[0] == "reset"
 
 

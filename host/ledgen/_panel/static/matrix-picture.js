@@ -1,11 +1,14 @@
 // Where each LED of a chain lies, and how it is drawn.
 
 const LARGEST_PITCH = 34;
-const SMALLEST_PITCH = 9;
+const SMALLEST_PITCH = 6;
 const MOST_ROWS = 4;
 const BYTE_GAP = 0.35;
 const BYTE = 8;
 const WHITE = 255;
+const SHADES = 64;
+const LENS_RADIUS = 0.34;
+const GLOW_RADIUS = 0.75;
 const FAINTEST = 0.22;
 
 /** Rows hold whole chips. A long chain has wider rows, for as long as an LED can still be hit. */
@@ -14,7 +17,7 @@ export function layOut({ width: bits, levels }, width) {
   const span = (columns) => columns + BYTE_GAP * Math.floor((columns - 1) / BYTE);
   let columns = Math.min(count, bits * Math.ceil(16 / bits));
   while (count / columns > Math.max(MOST_ROWS, columns / 4)) {
-    if (width / span(2 * columns) < SMALLEST_PITCH * 0.7) break;
+    if (width / span(2 * columns) < SMALLEST_PITCH) break;
     columns *= 2;
   }
   const pitch = Math.min(LARGEST_PITCH, width / (span(columns) + 0.5));
@@ -66,28 +69,13 @@ export function drawMatrix(canvas, layout, levels, marked) {
   }
   const pen = canvas.getContext("2d");
   const pitch = layout.pitch * scale;
-  const { dark, unknown, lit, core } = spritesFor(pitch);
-
-  function stamp(sprite, channel) {
-    const [x, y] = layout
-      .centre(channel)
-      .map((place) => Math.round(place * scale - sprite.width / 2));
-    pen.drawImage(sprite, x, y);
-  }
-
   pen.clearRect(0, 0, width, height);
   levels.forEach((level, channel) => {
-    stamp(level === null ? unknown : dark, channel);
+    const sprite = spriteFor(level && Math.ceil((SHADES * level) / WHITE) / SHADES, pitch);
+    const [x, y] = layout.centre(channel);
+    const half = sprite.width / 2;
+    pen.drawImage(sprite, Math.round(x * scale) - half, Math.round(y * scale) - half);
   });
-  levels.forEach((level, channel) => {
-    if (!level) return;
-    pen.globalAlpha = FAINTEST + ((1 - FAINTEST) * level) / WHITE;
-    stamp(lit, channel);
-    if (level < WHITE / 2) return;
-    pen.globalAlpha = (2 * level) / WHITE - 1;
-    stamp(core, channel);
-  });
-  pen.globalAlpha = 1;
 
   if (marked !== null) {
     const [x, y] = layout.centre(marked);
@@ -95,52 +83,51 @@ export function drawMatrix(canvas, layout, levels, marked) {
   }
 }
 
-let sprites = null;
+const sprites = new Map();
+let spritePitch = 0;
 
-/** Stamping these is many times quicker than a gradient for each LED. */
-function spritesFor(pitch) {
-  if (sprites?.pitch === pitch) return sprites;
-  const radius = pitch * 0.34;
-  const line = Math.max(1, pitch / 24);
-
-  function sprite(draw) {
-    const size = 2 * Math.ceil(pitch * 0.75);
+/** Stamping a kept picture is many times quicker than a gradient for each LED. */
+function spriteFor(shade, pitch) {
+  if (pitch !== spritePitch) sprites.clear();
+  spritePitch = pitch;
+  if (!sprites.has(shade)) {
+    const size = 2 * Math.ceil(pitch * GLOW_RADIUS);
     const canvas = new OffscreenCanvas(size, size);
     const pen = canvas.getContext("2d");
     pen.translate(size / 2, size / 2);
-    draw(pen);
-    return canvas.transferToImageBitmap();
+    if (shade === null) drawUnknown(pen, pitch);
+    else drawLed(pen, pitch, shade);
+    sprites.set(shade, canvas.transferToImageBitmap());
   }
+  return sprites.get(shade);
+}
 
-  function glow(...stops) {
-    return sprite((pen) => {
-      const gradient = pen.createRadialGradient(0, 0, 0, 0, 0, pitch * 0.75);
-      for (const stop of stops) gradient.addColorStop(...stop);
-      pen.fillStyle = gradient;
-      pen.fillRect(-pitch, -pitch, 2 * pitch, 2 * pitch);
-    });
+function drawLed(pen, pitch, shade) {
+  ring(pen, 0, 0, pitch * LENS_RADIUS, "#2b3344", Math.max(1, pitch / 24));
+  pen.fillStyle = "#171c27";
+  pen.fill();
+
+  function glow(alpha, ...stops) {
+    const gradient = pen.createRadialGradient(0, 0, 0, 0, 0, pitch * GLOW_RADIUS);
+    for (const stop of stops) gradient.addColorStop(...stop);
+    pen.globalAlpha = alpha;
+    pen.fillStyle = gradient;
+    pen.fillRect(-pitch, -pitch, 2 * pitch, 2 * pitch);
   }
+  const lens = shade && FAINTEST + (1 - FAINTEST) * shade;
+  glow(lens, [0, "#ffb43a"], [0.44, "#ff9214"], [0.49, "#ff8c0066"], [1, "#ff8c0000"]);
+  glow(Math.max(0, 2 * shade - 1), [0, "#fffaea"], [0.2, "#ffe08ab0"], [0.4, "#ffcb5c00"]);
+}
 
-  sprites = {
-    pitch,
-    dark: sprite((pen) => {
-      ring(pen, 0, 0, radius, "#2b3344", line);
-      pen.fillStyle = "#171c27";
-      pen.fill();
-    }),
-    unknown: sprite((pen) => {
-      pen.setLineDash([radius / 2, radius / 3.5]);
-      ring(pen, 0, 0, radius, "#8792a8", line);
-      pen.setLineDash([]);
-      pen.beginPath();
-      pen.moveTo(-radius / 2, radius / 2);
-      pen.lineTo(radius / 2, -radius / 2);
-      pen.stroke();
-    }),
-    lit: glow([0, "#ffb43a"], [0.44, "#ff9214"], [0.49, "#ff8c0066"], [1, "#ff8c0000"]),
-    core: glow([0, "#fffaea"], [0.2, "#ffe08ab0"], [0.4, "#ffcb5c00"]),
-  };
-  return sprites;
+function drawUnknown(pen, pitch) {
+  const radius = pitch * LENS_RADIUS;
+  pen.setLineDash([radius / 2, radius / 3.5]);
+  ring(pen, 0, 0, radius, "#8792a8", Math.max(1, pitch / 24));
+  pen.setLineDash([]);
+  pen.beginPath();
+  pen.moveTo(-radius / 2, radius / 2);
+  pen.lineTo(radius / 2, -radius / 2);
+  pen.stroke();
 }
 
 function ring(pen, x, y, radius, colour, width) {
