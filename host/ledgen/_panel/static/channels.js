@@ -59,7 +59,7 @@ export function channelChooser(apply) {
         const named = { "aria-label": `${title} ${label} channel` };
         const field = isLong
           ? element("input", { ...named, list: "channel-names" })
-          : element("select", named, new Option("–", ""), options());
+          : element("select", named, new Option("automatic", ""), options());
         const inverted = element("input", {
           type: "checkbox",
           "aria-label": `${title} ${label} inverted`,
@@ -88,6 +88,7 @@ export function channelChooser(apply) {
       offered = channels.length ? channels : offered;
       groups.hidden = !offered;
       details.hidden = false;
+      if (!error && form.contains(document.activeElement)) title.focus();
       details.open = Boolean(error);
       if (!chosen) return;
       for (const { pin, field, inverted } of pins) {

@@ -85,7 +85,7 @@ export function mountWaveforms(container) {
 
     viewer?.close();
     viewer = scene && openViewer(stage, scene);
-    invitation.hidden = Boolean(scene);
+    invitation.hidden = Boolean(scene || answer.channels?.length);
     summary.replaceChildren(...(scene ? summaryOf(shown, answer, say) : []));
     notes.replaceChildren(...(answer.notes ?? []).map((note) => element("li", {}, note)));
     if (!shown.isRecording) chooser.offer(answer);

@@ -3,8 +3,12 @@
 import { indexAt, LEVEL } from "./scene.js";
 
 export function drawLogic(pen, view, row) {
+  drawLevels(pen, view, row, row.top + 5, row.height - 10);
+}
+
+export function drawLevels(pen, view, row, top, height) {
   const { times, levels } = row.pin.logic;
-  const [top, height, hue] = [row.top + 5, row.height - 10, pen.hues[row.hue]];
+  const hue = pen.hues[row.hue];
   const right = Math.min(view.width, view.x(view.scene.end));
 
   function stay(level, from, to) {

@@ -1,5 +1,6 @@
 // Draws a pin's voltage, with the thresholds that it was judged against.
 
+import { drawLevels } from "./draw_logic.js";
 import { clamp, indexAt } from "./scene.js";
 
 const BLOCK = 128;
@@ -9,6 +10,7 @@ const DOT_PITCH = 7;
 export class VoltsTrace {
   constructor(track) {
     Object.assign(this, track);
+    this.hasGaps = this.skips.includes(1);
     const blocks = Math.floor(this.values.length / BLOCK);
     [this.least, this.most] = [new Float32Array(blocks), new Float32Array(blocks)];
     for (let block = 0; block < blocks; block++) {
@@ -66,28 +68,30 @@ export function drawVolts(pen, view, row) {
   const first = Math.max(indexAt(trace.times, view.start), 0);
   const stop = Math.min(indexAt(trace.times, view.end) + 2, trace.times.length);
   const draw = stop - first > view.width ? drawEnvelope : drawSamples;
-  draw(pen, view, row, y, first, stop);
+  const gaps = draw(pen, view, row, y, first, stop);
+  if (trace.hasGaps) drawGaps(pen, view, row, y, gaps);
 }
 
 /** The least and the most in each column, so that no spike is lost between them. */
 function drawEnvelope(pen, view, row, y, first) {
   const { trace } = row;
+  const gaps = new Path2D();
   let from = first;
   for (let column = 0; column < view.width; column++) {
     const last = indexAt(trace.times, view.time(column + 1));
     if (last < 0 || from + 1 >= trace.times.length) continue;
     const [least, most] = trace.extremes(from, last + 1);
-    if (last === from && trace.skips[from]) pen.box(column, row.top, 1, row.height, pen.dots);
-    const height = y(least) - y(most);
-    pen.box(column, y(most) - 0.7, 1, height + 1.4, pen.hues[row.hue], 0.85);
+    if (last === from && trace.skips[from]) gaps.rect(column, row.top, 1, row.height);
+    else pen.box(column, y(most) - 0.7, 1, y(least) - y(most) + 1.4, pen.hues[row.hue], 0.85);
     from = last;
   }
+  return gaps;
 }
 
 function drawSamples(pen, view, row, y, first, stop) {
   const { times, values, skips } = row.trace;
   const { context } = pen;
-  const hue = pen.hues[row.hue];
+  const [hue, gaps] = [pen.hues[row.hue], new Path2D()];
   context.beginPath();
   for (let index = first; index < stop; index++) {
     // Far outside the canvas, coordinates lose their precision.
@@ -95,7 +99,7 @@ function drawSamples(pen, view, row, y, first, stop) {
     const [x, volts] = [view.x(time), time === times[index] ? values[index] : row.trace.at(time)];
     if (index > first && skips[index - 1]) {
       const left = Math.max(view.x(times[index - 1]), 0);
-      pen.box(left, row.top, x - left, row.height, pen.dots);
+      gaps.rect(left, row.top, x - left, row.height);
       context.moveTo(x, y(volts));
     } else context.lineTo(x, y(volts));
     // Dots show how little of an edge the oscilloscope saw.
@@ -104,4 +108,15 @@ function drawSamples(pen, view, row, y, first, stop) {
   }
   Object.assign(context, { strokeStyle: hue, lineWidth: 1.4, lineJoin: "round" });
   context.stroke();
+  return gaps;
+}
+
+/** Where samples were left out, the logic level stands in for them. */
+function drawGaps(pen, view, row, y, gaps) {
+  const [low, high] = row.trace.rests.map((volts) => Math.round(y(volts)));
+  pen.context.save();
+  pen.context.clip(gaps);
+  pen.box(0, row.top, view.width, row.height, pen.dots, 0.4);
+  drawLevels(pen, view, row, high, low - high + 1);
+  pen.context.restore();
 }

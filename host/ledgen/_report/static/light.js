@@ -7,6 +7,7 @@ import { formatInstant, formatLight } from "./units.js";
 const LED_COLOURS = { red: [255, 84, 84], green: [52, 216, 120], blue: [84, 148, 255] };
 const AMBER = [255, 186, 56];
 const MOST_STRIPES = 32;
+const LONG_CHAIN = 128;
 
 function colourOf(label) {
   return LED_COLOURS[label.split(" ")[0]] ?? AMBER;
@@ -87,7 +88,7 @@ export function lampsOf({ title, leds }) {
           element("div", {}, lamps[at], readings[at], element("small", {}, label)),
         ),
       );
-  body.style.setProperty("--columns", labels.length > 128 ? 32 : 16);
+  body.classList.toggle("viewer-long", labels.length > LONG_CHAIN);
   const remark = element("small");
   let shown = null;
 

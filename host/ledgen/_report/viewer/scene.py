@@ -17,14 +17,14 @@ from .leds import led_table
 from .packing import pack
 from .tracks import Track, field_track, level_track, span_track, text_column, volts_track
 
-_BYTES_PER_ENTRY = 8
-_LEAST_BUDGET = 2048
+_HOPED_BYTES_PER_ENTRY = 2
+_LEAST_BUDGET, _MOST_BUDGET = 2048, 4_000_000
 _ENTRIES_PER_EVENT = _ENTRIES_PER_FAILURE = 16
 
 
 def packed_scene(capture: Capture, analyses: Sequence[Analysis], most_bytes: int) -> bytes:
     """How well a capture packs shows only afterwards, so an attempt may be too large."""
-    budget = most_bytes // _BYTES_PER_ENTRY
+    budget = min(most_bytes // _HOPED_BYTES_PER_ENTRY, _MOST_BUDGET)
     while True:
         packed = pack(_scene(capture, analyses, Detail(capture, analyses, budget)))
         if len(packed) <= most_bytes or budget <= _LEAST_BUDGET:

@@ -40,7 +40,13 @@ def volts_track(scoped: ScopedPin, detail: Detail) -> Track:
         for kind, lines in (("level", scoped.levels), ("edge", scoped.edges))
         for label, level in lines
     ]
-    return {"times": times[index], "values": volts[index], "skips": skips, "thresholds": thresholds}
+    return {
+        "times": times[index],
+        "values": volts[index],
+        "skips": skips,
+        "rests": (float(scoped.trace.low), float(scoped.trace.high)),
+        "thresholds": thresholds,
+    }
 
 
 def field_track(stretches: Sequence[Fields], detail: Detail) -> Track:
