@@ -8,13 +8,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ledgen._waveform.signal import HIGH, UNKNOWN, Floats, Signal, Times
+from ledgen._waveform.signal import HIGH, UNKNOWN, Floats, Mask, Signal, Times
 
 _VALUES_AT_ONCE = 1 << 16
 
 
 def _no_spans() -> Times:
     return np.empty((0, 2), np.int64)
+
+
+def _bounds(spans: Sequence[tuple[int, int]]) -> Times:
+    """The first time in each span, and the first after it."""
+    return np.array([(start, end + 1) for start, end in spans], np.int64).ravel()
+
+
+def _within(times: Times, spans: Times) -> Mask:
+    """Whether each time is in one of the spans, which are in order and do not overlap."""
+    return (np.searchsorted(spans.ravel(), times, "right") % 2).astype(bool)
 
 
 class Greyscale(NamedTuple):
@@ -63,6 +73,21 @@ class Light:
         means = np.where(values < 0, np.nan, values) * duty * self.scale
         # Either of the two is enough to know that an LED is dark.
         return np.where((values == 0) | (duty == 0), 0.0, means)
+
+    def moments(self) -> Times:
+        """Every time at which `at` may change, in no order. Steady modulation adds none."""
+        gate, periods = self.gate, self.periods
+        parts = [self.times, gate.times[~_within(gate.times, periods)], _bounds(self.doubts)]
+        if len(periods):
+            starts, ends = periods.T
+            lengths, lit = ends - starts, self.lit_time(starts, ends)
+            is_last = np.append(starts[1:] != ends[:-1], True)
+            is_new = np.append(True, is_last[:-1] | (np.diff(lengths) != 0) | (np.diff(lit) != 0))
+            parts += [starts[is_new], ends[is_last], (ends + lengths + self.jitter + 1)[is_last]]
+        moments = np.concatenate(parts)
+        spells = _bounds([(each.start, each.end) for each in self.greyscales])
+        frames = (each.frames[:, 0] for each in self.greyscales)
+        return np.concatenate([moments[~_within(moments, spells)], spells, *frames, [gate.end + 1]])
 
     def average(self, starts: Times, ends: Times) -> Floats:
         """The mean of each column over each window, or NaN where it is mostly unknown."""

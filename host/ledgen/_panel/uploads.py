@@ -138,12 +138,15 @@ def _answer(
 
 def _shown(capture: Capture, decoders: Sequence[Decoder]) -> dict[str, Any]:
     """Pins that give nothing to judge are still shown, but never as a pass."""
-    analyses = analyse_chips(capture, decoders)
-    if not analyses:
-        raise ValueError("no chosen channel is ever high or low; choose others")
+    try:
+        analyses, warning = analyse(capture, decoders), None
+    except ValueError as error:
+        analyses, warning = analyse_chips(capture, decoders), str(error)
+        if not analyses:
+            raise
     verdict, counts = wording.tally(analyses, overflowed=capture.overflowed)
-    if not any(each.rule.measurements for one in analyses for each in one.judgements):
-        verdict, counts = Verdict.NOT_EXERCISED, "no whole pulse to measure"
+    if warning or not any(each.rule.measurements for one in analyses for each in one.judgements):
+        verdict, counts = Verdict.NOT_EXERCISED, "no timing to measure"
     notes = [*capture.notes, *(note for one in analyses for note in one.observed.notes.values())]
     return {
         "chosen": capture.channels,
@@ -151,6 +154,6 @@ def _shown(capture: Capture, decoders: Sequence[Decoder]) -> dict[str, Any]:
         "counts": counts,
         "details": wording.capture_text(capture),
         "notes": [wording.note_text(note) for note in notes if note.name != OVERFLOW],
-        "overflow": OVERFLOW_TEXT if capture.overflowed else None,
+        "warning": OVERFLOW_TEXT if capture.overflowed else warning,
         "scene": base64.b64encode(packed_scene(capture, analyses, _SCENE_BYTES)).decode(),
     }

@@ -60,3 +60,10 @@ def test_an_error_names_no_folder_and_lists_each_bit_of_a_bus(upload):
     answer = json.loads(upload(("a.vcd", with_bus), channels={"cntl": "D9"})[1])
     assert answer["error"].startswith("a.vcd: there is no channel 'D9'")
     assert answer["channels"] == ["top.D0", "top.port[0]", "top.port[1]"]
+
+
+def test_what_the_checker_would_not_judge_is_shown_and_does_not_pass(upload):
+    rows = (f"{index / 1e6:.6f},{3.3 * (index >= 500)}\n" for index in range(1000))
+    answer = json.loads(upload(("a.csv", "Time [s],cat4016_clk\n" + "".join(rows)))[1])
+    assert (answer["verdict"], bool(answer["scene"])) == ("not exercised", True)
+    assert answer["warning"].startswith("nothing to judge")

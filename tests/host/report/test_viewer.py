@@ -79,11 +79,16 @@ def cut_pwm():
     return window(wave.pwm(MS, MS, 5), 500 * US, wave.now - 1500 * US)
 
 
+def ends_in_a_long_low():
+    """A locked PWM could be waiting for its trigger there."""
+    return backlight().pwm(MS, 3 * MS, 5).wait(10 * MS)
+
+
 def with_a_gap():
     return one_wire().frame(10).hold(CNTL, "x", MS).hold(CNTL, 1, MS).frame(3)
 
 
-@pytest.mark.parametrize("make", [all_chips, cut_pwm, with_a_gap])
+@pytest.mark.parametrize("make", [all_chips, cut_pwm, ends_in_a_long_low, with_a_gap])
 def test_the_leds_are_those_of_the_result_at_any_time(tmp_path, make):
     result = make().check(tmp_path)
     scene = scene_of(result, tmp_path)

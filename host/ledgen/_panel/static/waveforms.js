@@ -92,7 +92,7 @@ export function mountWaveforms(container) {
     if (answer.error?.includes(NO_NAMES)) {
       say(`In ${shown.name}, ${NO_NAMES}. Choose which is which.`, "unresolved");
     } else if (answer.error) say(answer.error);
-    else if (answer.overflow) say(answer.overflow, "unresolved");
+    else if (answer.warning) say(answer.warning, "unresolved");
     else say((shown.isRecording && ADVICE_ON_A_RECORDING[answer.verdict]) || "", "quiet");
   }
 

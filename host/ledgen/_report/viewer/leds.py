@@ -7,7 +7,6 @@ import numpy as np
 from ledgen._judge.analysis import Analysis
 from ledgen._judge.light import Light
 from ledgen._waveform.capture import Capture
-from ledgen._waveform.signal import Mask, Times
 
 from .detail import Detail
 
@@ -24,7 +23,7 @@ def led_table(analysis: Analysis, capture: Capture, detail: Detail) -> dict[str,
         return None
     labels = list(dict.fromkeys(label for light in lights for label in _labels(light)))
     columns = {label: column for column, label in enumerate(labels)}
-    moments = np.concatenate([[capture.start], *map(_moments, lights)])
+    moments = np.concatenate([[capture.start, capture.end], *(each.moments() for each in lights)])
     moments = np.unique(moments.clip(capture.start, capture.end))
     rows = _VALUES_PER_ENTRY * detail.budget // len(labels)
     kept = detail.keep(moments, min(max(rows, _LEAST_ROWS), _MOST_ROWS))
@@ -35,6 +34,8 @@ def led_table(analysis: Analysis, capture: Capture, detail: Detail) -> dict[str,
         shining = (light for light in lights if light.gate.start <= time <= light.gate.end)
         if known := [columns[label] for light in shining for label in _labels(light)]:
             row[known] = np.array(analysis.leds(time), float)
+    if capture.overflowed:
+        values[-1] = np.nan
     first = lights[0]
     return {
         "labels": labels,
@@ -49,25 +50,3 @@ def led_table(analysis: Analysis, capture: Capture, detail: Detail) -> dict[str,
 
 def _labels(light: Light) -> list[str]:
     return light.labels[light.first_led :]
-
-
-def _moments(light: Light) -> Times:
-    """Every time at which `light.at` may change."""
-    gate, periods = light.gate, light.periods
-    parts = [gate.times[~_within(gate.times, periods)], light.times, np.array([gate.end + 1])]
-    if len(periods):
-        starts, ends = periods.T
-        lengths, lit = ends - starts, light.lit_time(starts, ends)
-        ends_train = np.append(starts[1:] != ends[:-1], True)
-        is_new = np.append(True, ends_train[:-1] | (np.diff(lengths) != 0) | (np.diff(lit) != 0))
-        parts += [starts[is_new], ends[ends_train], (ends + lengths + 1)[ends_train]]
-    spells = np.array([(each.start, each.end + 1) for each in light.greyscales], np.int64)
-    spells = spells.reshape(-1, 2)
-    moments = np.concatenate(parts)
-    frames = (each.frames[:, 0] for each in light.greyscales)
-    return np.concatenate([moments[~_within(moments, spells)], spells.ravel(), *frames])
-
-
-def _within(times: Times, spans: Times) -> Mask:
-    """Whether each time is in one of the spans, which are in order and do not overlap."""
-    return (np.searchsorted(spans.ravel(), times, "right") % 2).astype(bool)
