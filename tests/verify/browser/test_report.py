@@ -139,14 +139,14 @@ def test_a_voltage_has_its_thresholds_and_a_spike_shows(show, tmp_path):
 
 
 def test_the_page_says_when_detail_was_left_out(show, tmp_path, monkeypatch):
-    monkeypatch.setattr("ledgen._report.viewer.embed.MOST_BYTES", 20_000)
+    monkeypatch.setattr("ledgen._report.viewer.embed.MOST_BYTES", 5_000)
     wave = chain()
     for word in range(500):
         wave.shift([word]).latch(width=10 if word == 333 else 20)
     viewer = show(wave.check(tmp_path))
     expect(viewer.root).to_contain_text("detail was left out")
-    expect(viewer.label("CLK")).to_have_text("CLK0")
-    viewer.set_cursor("A", "452.5 us")
+    expect(viewer.label("CLK")).to_have_text("CLK0")  # at the failure
+    viewer.set_cursor("A", "453.3 us")  # within word 200
     expect(viewer.label("CLK")).to_have_text("CLK?")
 
 

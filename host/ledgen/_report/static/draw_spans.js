@@ -38,12 +38,14 @@ export function drawFields(pen, view, row) {
 export function drawEvents(pen, view, row) {
   const track = row.chip.events;
   const [top, height, hue] = [row.top + 4, row.height - 8, pen.hues[row.hue]];
+  const earlier = (text) => text && `‹ ${text}`;
   const middle = top + height / 2;
   for (const { index, count, left, right, next, isLeftOut } of spansInView(view, track)) {
     const room = Math.min(next, view.width) - Math.max(left, 0) - 14;
     const whole = count > 1 ? "several events" : track.texts[track.text[index]];
     if (isLeftOut) pen.box(left, top, right - left, height, pen.dots);
-    else if (left < 0) pen.text(pen.fitted(`‹ ${whole}`, room), 4, middle, pen.colours.quiet);
+    else if (left < 0)
+      pen.text(earlier(pen.fitted(whole, room - 14)), 4, middle, pen.colours.quiet);
     else if (pen.fitted(whole, room)) {
       const text = pen.fitted(whole, room);
       pen.box(left, top, pen.widthOf(text) + 11, height, hue, 0.16);
