@@ -126,10 +126,13 @@ def test_a_file_name_is_not_rich_markup(tmp_path):
     assert str(check(path)).startswith("[bold]x.vcd: ")
 
 
-def test_the_checker_starts_without_the_drivers():
+def test_the_checker_runs_without_the_drivers(tmp_path):
+    path = one_wire().frame(3).save(tmp_path)
     script = (
         "import sys, ledgen.cli.app, ledgen.check\n"
+        f"assert ledgen.check.check({str(path)!r}).ok\n"
         "assert 'ledgen.board' not in sys.modules\n"
+        "assert not [name for name in sys.modules if name.endswith('.driver')]\n"
         "assert ledgen.rig.load_rig and ledgen.Board and 'connect' in dir(ledgen)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -1,0 +1,1 @@
+"""A made-up lamp, which is lit while its one pin is high."""
