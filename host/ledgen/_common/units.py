@@ -66,5 +66,6 @@ def round_above(value: float) -> int:
 
 
 def _with_prefix(value: float, digits: int, units: dict[str, float]) -> str:
-    unit = next((unit for unit, size in units.items() if abs(value) >= size), list(units)[-1])
+    rounded = abs(float(f"{value:.{digits}g}"))  # or 0.9997 mA would be 1e+03 µA
+    unit = next((unit for unit, size in units.items() if rounded >= size), list(units)[-1])
     return f"{value / units[unit]:.{digits}g} {unit}"
