@@ -1,6 +1,6 @@
 """The table of chips. Each has a folder here, which holds all that the host knows of it.
 
-A folder's parts are modules with fixed names. The functions below load one part of every chip, so
+A folder's modules have fixed names. The functions below load one module of every chip, so
 a command pays only for those that it uses. The public modules hand them to the generic code.
 """
 
@@ -29,11 +29,11 @@ FOLDERS = (
 
 
 def settings() -> dict[str, type["ChipSettings"]]:
-    return {chip: _part(chip, "settings").SETTINGS for chip in FOLDERS}
+    return {chip: _module(chip, "settings").SETTINGS for chip in FOLDERS}
 
 
 def controls() -> list["ChipControl"]:
-    return [_part(chip, "control").CONTROL for chip in FOLDERS]
+    return [_module(chip, "control").CONTROL for chip in FOLDERS]
 
 
 def decoders(rig: object, part: object = None) -> list["Decoder"]:
@@ -41,36 +41,36 @@ def decoders(rig: object, part: object = None) -> list["Decoder"]:
 
     `part` takes the place of the rig's own shift register.
     """
-    every = {chip: _part(chip, "rules").decoder(rig) for chip in FOLDERS}
+    every = {chip: _module(chip, "rules").decoder(rig) for chip in FOLDERS}
     if part is not None:
-        every["cat4016"] = _part("cat4016", "rules").decoder(rig, part)
+        every["cat4016"] = _module("cat4016", "rules").decoder(rig, part)
     return list(every.values())
 
 
 def benches() -> list["ChipBench"]:
-    return [_part(chip, "bench").BENCH for chip in FOLDERS]
+    return [_module(chip, "bench").BENCH for chip in FOLDERS]
 
 
 def sweeps(rig: object = None) -> list["ChipSweeps"]:
-    """A sweep is a pattern, so a chip whose pins no pattern can drive has no such part."""
+    """A sweep is a pattern, so a chip whose pins no pattern can drive has no such module."""
     swept = [chip for chip in FOLDERS if Feature[chip.upper()] in CHIPS]
-    return [_part(chip, "sweeps").sweeps(rig) for chip in swept]
+    return [_module(chip, "sweeps").sweeps(rig) for chip in swept]
 
 
 def cards() -> list[type["Card"]]:
     """A chip needs no card."""
-    return [_part(chip, "card").CARD for chip in FOLDERS if find_spec(f"{__name__}.{chip}.card")]
+    return [_module(chip, "card").CARD for chip in FOLDERS if find_spec(f"{__name__}.{chip}.card")]
 
 
 def circuits() -> list[type["ChipCircuit[Any]"]]:
-    """A chip may do without this part."""
+    """A chip may do without this module."""
     chips = (chip for chip in FOLDERS if find_spec(f"{__name__}.{chip}.circuit"))
-    return [_part(chip, "circuit").CIRCUIT for chip in chips]
+    return [_module(chip, "circuit").CIRCUIT for chip in chips]
 
 
 def cli_commands() -> list[Callable[..., None]]:
-    return [command for chip in FOLDERS for command in _part(chip, "cli").COMMANDS]
+    return [command for chip in FOLDERS for command in _module(chip, "cli").COMMANDS]
 
 
-def _part(chip: str, module: str) -> Any:
+def _module(chip: str, module: str) -> Any:
     return import_module(f"{__name__}.{chip}.{module}")
