@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from .quantity import COUNT, Unit, parse_quantity
+from .values import is_default
 
 Port = Annotated[
     str | None,
@@ -27,7 +28,11 @@ FittedChips = Annotated[
 
 def quantity(unit: Unit, metavar: str, help: str, *flags: str) -> Any:
     """An option that may carry a unit, as in `Annotated[float, quantity(HERTZ, "HZ", "CLK.")]`."""
-    return typer.Option(*flags, metavar=metavar, help=help, parser=lambda text: _read(text, unit))
+
+    def parse(text: str | float) -> object:
+        return text if is_default(text) else _read(text, unit)
+
+    return typer.Option(*flags, metavar=metavar, help=help, parser=parse)
 
 
 def integer(

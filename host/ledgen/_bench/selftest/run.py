@@ -201,6 +201,8 @@ def _judge_timing(analysis: Analysis) -> Finding:
         return unchecked("its pins made no pulse to time")
     close = [rule.name for rule in rules if rule.verdict is Verdict.UNRESOLVED]
     text = f"its timing passes {format_count(len(rules) - len(close), 'rule')} and breaks none"
+    if any(rule.second_hand for rule in rules):
+        text += ", by second-hand limits"
     if close:
         text += f"; too near the limit for 20 ns samples to tell: {', '.join(close)}"
     return passed(text)

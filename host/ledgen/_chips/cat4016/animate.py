@@ -18,7 +18,7 @@ from ledgen._control.chip_cli import connect
 from ledgen.errors import BudgetWarning
 from ledgen_gateware.spec import cat4016 as spec
 
-from .settings import CAT4016Settings
+from .settings import DEFAULT_SLOT, CAT4016Settings
 
 if TYPE_CHECKING:
     from ledgen._control.channel import BoardChannel
@@ -40,11 +40,9 @@ def animate(
     gamma: Annotated[float, quantity(COUNT, "G", "The perceptual correction; 1 is linear.")] = 2.2,
     depth: Annotated[int, integer("BITS", "1 to 12. Fewer allow a higher rate.")] = spec.MAX_DEPTH,
     slot: Annotated[
-        float | None,
-        quantity(
-            SECONDS, "SECONDS", "The lowest bit's on-time. Default: 200ns, or the part's shortest."
-        ),
-    ] = None,
+        float,
+        quantity(SECONDS, "SECONDS", "The lowest bit's on-time. The default suits the part."),
+    ] = DEFAULT_SLOT,
     full_scale: Annotated[
         float | None,
         quantity(COUNT, "N", "The value for full brightness. Default: 1, or 255 in 8-bit arrays."),
@@ -53,7 +51,7 @@ def animate(
     rig: RigFile = None,
 ) -> None:
     """Play greyscale frames on the shift-register chain. The status is 1 if any was late."""
-    from .driver import DEFAULT_SLOT, Cat4016
+    from .driver import Cat4016
     from .pacing.film_file import read_film  # NumPy is slow to import.
 
     skipped: list[str] = []
@@ -74,7 +72,7 @@ def animate(
         options: dict[str, Any] = {
             "gamma": gamma,
             "depth": depth,
-            "slot": DEFAULT_SLOT if slot is None else slot,
+            "slot": slot,
             "full_scale": full_scale,
         }
         total = repeat * _count_frames(channel, chain.channels, file, options)

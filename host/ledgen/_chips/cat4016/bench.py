@@ -1,10 +1,11 @@
 """The CAT4016's part in the doctor and the self-test."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ledgen._bench.chip_bench import ChipBench, Exercise
-from ledgen._bench.finding import Finding
+from ledgen._bench.finding import Finding, failed
 from ledgen._common.chip_settings import settings_of
 from ledgen._common.units import format_current, format_percent
 from ledgen._control.channel import BoardChannel
@@ -16,6 +17,10 @@ from .echo import check_chain
 from .engine_timing import DIMMING_PERIOD, EngineTiming
 from .settings import CAT4016Settings
 from .state import Cat4016Mirror
+
+
+def _obstacle(channel: BoardChannel) -> str | None:
+    return channel.choices.get(EngineTiming).obstacle(channel.identity.revision)
 
 
 class _Cat4016Exercise(Exercise):
@@ -42,6 +47,13 @@ class _Cat4016Exercise(Exercise):
                 f"({format_current(peak)} {share})"
             )
 
+    def obstacle(self) -> str | None:
+        budget = settings_of(self.channel.rig, CAT4016Settings).budget_ma
+        if budget and self.leds[0] > budget and not math.isclose(self.leds[0], budget):
+            mean = format_current(self.leds[0])
+            return f"its faintest light draws a mean of {mean}: raise budget_ma"
+        return _obstacle(self.channel)
+
     @contextmanager
     def set_up(self) -> Iterator[None]:
         chosen = self.channel.observe(Cat4016Mirror).lit / DIMMING_PERIOD
@@ -63,13 +75,16 @@ class Cat4016Bench(ChipBench):
     circuit = Cat4016Circuit
 
     def diagnose(self, channel: BoardChannel) -> Iterator[Finding]:
-        return check_chain(channel)
+        if obstacle := _obstacle(channel):
+            yield failed(obstacle)
+        yield from check_chain(channel)
 
     def restore_defaults(self, channel: BoardChannel) -> None:
         chain = Cat4016(channel)
         settings = settings_of(channel.rig, CAT4016Settings)
         chain.clock = min(settings.clock, settings.highest_clock)
-        chain.set_brightness(1)
+        if not _obstacle(channel):
+            chain.set_brightness(1)
 
 
 BENCH = Cat4016Bench()

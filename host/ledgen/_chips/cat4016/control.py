@@ -13,7 +13,7 @@ from ledgen_gateware.spec.features import Feature
 
 from .cues import Cat4016Planner
 from .driver import Cat4016
-from .engine_timing import DIMMING_PERIOD
+from .engine_timing import DIMMING_PERIOD, EngineTiming
 from .settings import CAT4016Settings
 from .state import Cat4016Mirror, LongestShift
 from .words import chips_reached, unpack
@@ -51,12 +51,16 @@ class Cat4016Control(ChipControl):
         }
 
     def rest_for_pattern(self, channel: BoardChannel, pins: Collection[str]) -> list[Step]:
-        chain = channel.observe(Cat4016Mirror)
+        chain, timing = channel.observe(Cat4016Mirror), channel.choices.get(EngineTiming)
         steps = []
         if chain.greyscale:
             steps.append(step(commands.CAT4016_WRITE, bytes(2 * chain.length)))
         if "cat4016_blank" in pins and (steps or not chain.blanked):
-            steps.append(step(commands.CAT4016_BLANK, blanked=1))
+            # The hold may put this edge off, and the pattern's first must not follow it too soon.
+            # Each repeat of the command takes two cycles or more.
+            steps += [step(commands.CAT4016_BLANK, blanked=1)] * max(timing.shortest_blank, 1)
+        if "cat4016_blank" in pins and timing.shortest_blank:
+            steps[:0] = timing.pulse_steps(channel.identity.revision, chain.pulses)  # for its end
         return steps
 
     def overloads(

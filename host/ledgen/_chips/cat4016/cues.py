@@ -10,6 +10,7 @@ from ledgen._instruments.cue_planner import CuePlanner
 from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.commands import Command
 
+from .engine_timing import EngineTiming
 from .state import Cat4016Mirror, LongestShift
 
 
@@ -17,7 +18,11 @@ class Cat4016Planner(CuePlanner):
     def begin(self, rehearsal: Rehearsal) -> None:
         chain = rehearsal.expected(Cat4016Mirror)
         self._has_shifted = False
-        self.rates = self.rates._replace(slowdown=chain.slowdown or 0)
+        timing = rehearsal.choices.get(EngineTiming)
+        self._shortest_blank = timing.shortest_blank
+        self._pulse_steps = timing.pulse_steps(rehearsal.identity.revision, None, exact=True)
+        wide_latch = bool(timing.pulses.wide_latch)
+        self.rates = self.rates._replace(slowdown=chain.slowdown or 0, wide_latch=wide_latch)
         if chain.slowdown is None:
             self.prelude.append(step(commands.CAT4016_CLOCK, slowdown=0))
         if chain.greyscale:
@@ -25,8 +30,12 @@ class Cat4016Planner(CuePlanner):
             self.prelude.append(step(commands.CAT4016_WRITE, bytes(2 * chain.length)))
 
     def played(self, cue: Cue, steps: list[Step]) -> list[Step]:
+        # A prelude that is there from the beginning would have every cue rehearsed again.
+        self.prelude[:0], self._pulse_steps = self._pulse_steps, []
         played = []
         for each in steps:
+            if each.command is commands.CAT4016_PULSES:
+                continue
             if each.command is not commands.CAT4016_CLOCK:
                 self._has_shifted |= each.command is commands.CAT4016_WRITE
                 played.append(each)
@@ -44,6 +53,11 @@ class Cat4016Planner(CuePlanner):
         shift = chosen.get(LongestShift)
         is_longer = isinstance(shift, LongestShift) and shift > before.get(LongestShift)
         return [chosen[LongestShift]] if is_longer else []
+
+    def busy_cycles(self, step: Step) -> int:
+        """A write may light the chain, and blanking it again at once would be put off."""
+        lit_for = self._shortest_blank if step.command is commands.CAT4016_WRITE else 0
+        return super().busy_cycles(step) + lit_for
 
     def engine(self, step: Step) -> Command:
         return commands.CAT4016_WRITE if step.command is commands.CAT4016_BLANK else step.command

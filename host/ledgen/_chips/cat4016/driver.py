@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from typing import TYPE_CHECKING
 
-from ledgen._common.values import DefaultFloat, flag, is_list
+from ledgen._common.values import flag, is_list
 from ledgen._control.channel import BoardChannel
 from ledgen._control.driver import Driver, call
 from ledgen._control.steps import Step, step
@@ -11,15 +11,15 @@ from ledgen._instruments.pattern_status import pattern_status
 from ledgen.errors import BoardResetError, LinkError
 from ledgen_gateware.spec import cat4016 as spec
 from ledgen_gateware.spec import commands
-from ledgen_gateware.spec.clock import NS_PER_SECOND
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.ranges import number, whole
+from ledgen_gateware.spec.timeline import Rates
 
 from .budget import budget_factor
 from .engine_timing import DIMMING_PERIOD, EngineTiming
 from .pacing.pace import Pace
 from .pacing.player import Playback, Player
-from .settings import CAT4016Settings
+from .settings import DEFAULT_SLOT, CAT4016Settings
 from .state import (
     Cat4016Mirror,
     Cat4016State,
@@ -31,8 +31,6 @@ from .words import board_words, chips_reached, pack, unpack
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
-
-DEFAULT_SLOT = DefaultFloat(spec.DEFAULT_SLOT_NS / NS_PER_SECOND)
 
 
 class Cat4016(Driver):
@@ -168,7 +166,8 @@ class Cat4016(Driver):
         wanted = self._timing.legal_brightness(wanted)
         mirror = self._channel.expected(Cat4016Mirror)
         lit = self._affordable(self._lit_words(mirror), wanted)
-        self._channel.send(step(commands.CAT4016_DIM, lit=lit), *self._clear_unknown_words(mirror))
+        steps = [*self._pulse_steps(mirror, exact=True), step(commands.CAT4016_DIM, lit=lit)]
+        self._channel.send(*steps, *self._clear_unknown_words(mirror))
         return lit / DIMMING_PERIOD
 
     @call
@@ -183,6 +182,8 @@ class Cat4016(Driver):
         """
         blanked = flag("blanked", blanked)
         steps = []
+        if not blanked and self._timing.is_named:
+            steps += self._pulse_steps(self._channel.expected(Cat4016Mirror))
         if not blanked and self._settings.budget_ma:
             # The words may be from a connection with another rig.
             mirror = self._channel.expected(Cat4016Mirror)
@@ -223,8 +224,8 @@ class Cat4016(Driver):
         mirror = self._channel.expected(Cat4016Mirror)
         length = self._length(mirror)
         codes = packer.to_codes(wanted, mirror.lit)
-        steps = packer.to_steps(codes, length)
-        self._channel.send(*self._clock_steps(mirror), *steps, choosing=[LongestShift(length)])
+        steps = [*self._timing_steps(mirror, exact=True), *packer.to_steps(codes, length)]
+        self._channel.send(*steps, choosing=[LongestShift(length)])
         return packer.to_levels(codes)
 
     def play(
@@ -266,19 +267,23 @@ class Cat4016(Driver):
             mirror = channel.expected(Cat4016Mirror)
             steps = packer.to_steps(packer.to_codes(wanted, mirror.lit), self._length(mirror))
             channel.choices.set(LongestShift(self._length(mirror)))
-            return [*self._clock_steps(mirror), *steps]
+            return [*self._timing_steps(mirror, exact=True), *steps]
 
         with channel.lock:
             channel.flush()
             mirror = channel.expected(Cat4016Mirror)
             slowdown = self._timing.slowdown_for(self.clock)
             channels = self.bits * self._length(mirror)
-            pace = Pace(channel, fps, channels, slowdown, packer.depth, packer.slot)
+            rates = Rates(False, slowdown, bool(self._timing.pulses.wide_latch))
+            pace = Pace(channel, fps, channels, rates, packer.depth, packer.slot)
         return Player(channel, pace, to_steps, on_frame).play(frames)
 
     @call
     def off(self) -> None:
         """Clear every channel of the whole chain, and blank it."""
+        if self._timing.obstacle(self._channel.identity.revision):
+            self.blank()  # No write would be legal, and darkening is never refused.
+            return
         mirror = self._channel.expected(Cat4016Mirror)
         self._write(mirror, [0] * self._length(mirror), step(commands.CAT4016_BLANK, blanked=1))
 
@@ -317,10 +322,12 @@ class Cat4016(Driver):
 
     def _needs_only_the_words(self, chain: ChosenChain, mirror: Cat4016Mirror) -> bool:
         """The usual case, in which a write costs the host less time than it costs the line."""
+        timing = self._timing
         return (
             chain.chips == self._channel.choices.get(LongestShift).length
             and board_words(chain.chips, self.bits) == mirror.length
-            and (chain.slowdown or self._timing.least_slowdown) == mirror.slowdown
+            and (chain.slowdown or timing.least_slowdown) == mirror.slowdown
+            and (timing.pulses == mirror.pulses or not timing.is_named)
             and self._settings.budget_ma is None
         )
 
@@ -329,6 +336,12 @@ class Cat4016(Driver):
         words = [] if mirror.greyscale else unpack(mirror.shifted, self.bits)
         length = self._length(mirror)
         return words[:length] + [0] * (length - len(words))
+
+    def _timing_steps(self, mirror: Cat4016Mirror, *, exact: bool = False) -> list[Step]:
+        return [*self._pulse_steps(mirror, exact=exact), *self._clock_steps(mirror)]
+
+    def _pulse_steps(self, mirror: Cat4016Mirror, *, exact: bool = False) -> list[Step]:
+        return self._timing.pulse_steps(self._channel.identity.revision, mirror.pulses, exact=exact)
 
     def _clock_steps(self, mirror: Cat4016Mirror) -> list[Step]:
         slowdown = self._channel.choices.get(ChosenChain).slowdown
@@ -342,7 +355,7 @@ class Cat4016(Driver):
     def _write(self, mirror: Cat4016Mirror, words: list[int], *then: Step) -> None:
         # It dims first, so that the budget holds even if Ctrl-C ends the call between two steps.
         steps = [
-            *self._clock_steps(mirror),
+            *self._timing_steps(mirror),
             *self._dim_to_budget(mirror, words),
             self._write_step(words),
         ]
@@ -357,7 +370,7 @@ class Cat4016(Driver):
         if 8 * len(mirror.shifted) >= self.bits * self._length(mirror):
             return []
         return [
-            *self._clock_steps(mirror),
+            *self._timing_steps(mirror),
             self._write_step(self._lit_words(mirror)).as_precaution(),
         ]
 

@@ -7,13 +7,16 @@ from typing import Annotated, Literal
 
 from ledgen._common.chip_settings import LOW_VOLTAGE, ChipSettings, check_one_of
 from ledgen._common.quantity import COUNT, HERTZ, MILLIAMPS, OHMS, VOLTS
-from ledgen._common.values import DefaultInt, DefaultText, is_default
+from ledgen._common.values import DefaultFloat, DefaultInt, DefaultText, is_default
 from ledgen_gateware.spec import cat4016
+from ledgen_gateware.spec.clock import NS_PER_SECOND
 from ledgen_gateware.spec.ranges import number, whole
 
 from .part import DEFAULT_PART, Part, load_part
 
 CHAIN_BITS = cat4016.MAX_CHIPS * cat4016.CHANNELS
+DEFAULT_SLOT = DefaultFloat(cat4016.DEFAULT_SLOT_NS / NS_PER_SECOND)
+"""Greyscale lengthens it for a part that needs that."""
 LED_OHMS = 1, 100_000
 _ANY_PART = DefaultText(DEFAULT_PART)
 _TYPICAL_RSET = DefaultInt(cat4016.TYPICAL_RSET)

@@ -13,7 +13,7 @@ from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.pages import PAGE_BYTES, Page
 
-from .engine_timing import DIMMING_PERIOD, EngineTiming
+from .engine_timing import DIMMING_PERIOD, EngineTiming, Pulses
 from .settings import CAT4016Settings
 
 
@@ -31,6 +31,8 @@ class Cat4016Mirror(Mirror):
     lit: int
     """The brightness, in cycles of `DIMMING_PERIOD`."""
     slowdown: int | None
+    pulses: Pulses | None = None
+    """The board does not give them back."""
     frame_lit: int | None = None
     """The brightness at which the greyscale frame was sent. The board does not keep it."""
     planes: tuple[bytes, ...] = field(default=(), compare=False)
@@ -58,13 +60,17 @@ class Cat4016Mirror(Mirror):
         match step.command:
             case commands.CAT4016_WRITE:
                 length = len(step.words) // 2
-                return Cat4016Mirror(step.words, length, False, False, self.lit, self.slowdown)
+                return Cat4016Mirror(
+                    step.words, length, False, False, self.lit, self.slowdown, self.pulses
+                )
             case commands.CAT4016_BLANK:
                 return replace(self, blanked=bool(step.arguments["blanked"]))
             case commands.CAT4016_DIM:
                 return replace(self, lit=step.arguments["lit"])
             case commands.CAT4016_CLOCK:
                 return replace(self, slowdown=step.arguments["slowdown"])
+            case commands.CAT4016_PULSES:
+                return replace(self, pulses=Pulses(**step.arguments))
             case commands.GREYSCALE_LOAD:
                 return replace(self, planes=(*self.planes[: step.arguments["plane"]], step.words))
             case commands.GREYSCALE_SHOW:
@@ -79,6 +85,7 @@ class Cat4016Mirror(Mirror):
             self,
             length=remembered.length,  # the board's follows only once a new frame is lit
             slowdown=remembered.slowdown,
+            pulses=remembered.pulses,
             frame_lit=remembered.frame_lit,
             planes=remembered.planes,
         )

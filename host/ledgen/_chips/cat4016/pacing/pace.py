@@ -11,6 +11,7 @@ from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.link import CRC_BYTES, REQUEST
 from ledgen_gateware.spec.pages import Page
 from ledgen_gateware.spec.ranges import number
+from ledgen_gateware.spec.timeline import Rates
 
 from ..words import board_words
 
@@ -43,14 +44,16 @@ class Pace:
     """
 
     def __init__(
-        self, channel: BoardChannel, fps: float, channels: int, slowdown: int, depth: int, slot: int
+        self, channel: BoardChannel, fps: float, channels: int, rates: Rates, depth: int, slot: int
     ) -> None:
         self._channel = channel
         self._line = channel.session.line
         self._request_bytes = largest_frame(self._line, channel.identity.queue_bytes)
         self.fps = number("fps", fps, _SLOWEST_FPS, _FASTEST_FPS)
         words = board_words(channels, bits=1)
-        timing = cat4016.refresh_timing(words, slowdown, depth, slot)
+        timing = cat4016.refresh_timing(
+            words, rates.slowdown, depth, slot, wide_latch=rates.wide_latch
+        )
         self.refresh = timing.whole / CLOCK_HZ
         self._last_plane = timing.last_plane / CLOCK_HZ
         self._frame_bytes, self._wire_bytes = self._sizes(words, depth)
