@@ -95,10 +95,10 @@ class SweepResult:
 
         Negative is falling short, which is given only if the trials have found it closely.
         """
-        if self.limit is None or self.datasheet is None:
+        if self.limit is None or self.datasheet is None or self.verdict is Verdict.UNRESOLVED:
             return None
         past = self._past_datasheet(self.limit)
-        return past if past > -_GRID or (is_sharp(self) and not self.rise) else None
+        return past if past >= 0 or (is_sharp(self) and not self.rise) else None
 
     @property
     def verdict(self) -> Verdict | None:
@@ -108,7 +108,7 @@ class SweepResult:
         """
         if self.datasheet is None or self.is_typical:
             return None
-        if self._works_at_datasheet(spare=0):
+        if self._reliable and self._past_datasheet(self._reliable[-1].value) >= 0:
             return Verdict.PASS
         was_reached = bool(self._reliable) or not self.troubles
         if was_reached and self.fails_at and self._is_allowed(self.fails_at, spare=self.rise):
@@ -117,12 +117,11 @@ class SweepResult:
 
     @property
     def ok(self) -> bool:
-        """False if there are `troubles`, or a failure that the datasheet is not shown to excuse."""
+        """Whether it has no `troubles`, and works at the harshest legal value on the 20 ns grid."""
         if self.troubles or not self._reliable:
             return False
-        if self.fails_at is None or self.verdict is None:
-            return True
-        return self._works_at_datasheet(spare=self.rise)
+        harsher = self._reliable[-1].value + (-_GRID if self.relation == ">=" else _GRID)
+        return self.verdict is None or not self._is_allowed(harsher, spare=0)
 
     @property
     def _reliable(self) -> list[Point]:
@@ -137,13 +136,6 @@ class SweepResult:
         """Whether the datasheet allows it with so many seconds to spare."""
         past = self._past_datasheet(value)
         return past < -spare if self.relation == "<" else past <= -spare
-
-    def _works_at_datasheet(self, *, spare: float) -> bool:
-        """Whether it works at the last value on the grid that `_is_allowed`, or further."""
-        if not self._reliable:
-            return False
-        harsher = self._reliable[-1].value + (-_GRID if self.relation == ">=" else _GRID)
-        return not self._is_allowed(harsher, spare=spare)
 
 
 def is_sharp(result: SweepResult) -> bool:

@@ -34,11 +34,20 @@ def search(interval: Interval, step: int, measure: Callable[[int], Point]) -> li
 def settle(
     interval: Interval, points: dict[int, Point], measure: Callable[[int], Point]
 ) -> list[Point]:
-    """Also try each value on which the verdict hangs, if the points leave it open."""
-    for value in (_last_allowed(interval) + interval.rise, _last_allowed(interval)):
-        if (gap := _gap(interval, points)) and min(gap) < value < max(gap):
+    """Also try each value on which the verdict hangs, if those that work stop short of it."""
+    last_allowed = _last_allowed(interval)
+    for value in (_limit_or_past(interval), last_allowed, last_allowed + interval.rise):
+        if value in interval.allowed and _is_open(interval, points, value):
             points[value] = measure(value)
     return [points[value] for value in safest_first(interval, list(points))]
+
+
+def _is_open(interval: Interval, points: dict[int, Point], value: int) -> bool:
+    """Whether it lies past the values that work, and before any that does not."""
+    if gap := _gap(interval, points):
+        return min(gap) < value < max(gap)
+    is_harshest = value not in points and safest_first(interval, [*points, value])[-1] == value
+    return is_harshest and all(point.is_reliable for point in points.values())
 
 
 def _gap(interval: Interval, points: dict[int, Point]) -> tuple[int, int] | None:
@@ -52,9 +61,15 @@ def _coarse_values(interval: Interval, step: int) -> list[int]:
     """In equal ratios, with the datasheet's limit among them whatever the step."""
     ends = interval.safe, interval.harsh
     spread = np.geomspace(*ends, _COARSE_POINTS)[1:-1].tolist()
-    values = [*(round(value / step) * step for value in spread), _last_allowed(interval)]
+    values = [*(round(value / step) * step for value in spread), _limit_or_past(interval)]
     inside = [value for value in values if min(ends) < value < max(ends)]
     return safest_first(interval, [*ends, *inside])
+
+
+def _limit_or_past(interval: Interval) -> int:
+    """A chip that works here has met its datasheet, even if the limit is not on the grid."""
+    limit = interval.limit
+    return limit.time // CYCLE if limit.relation == ">=" else -(-limit.time // CYCLE)
 
 
 def _last_allowed(interval: Interval) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ledgen._common.units import format_time
 from ledgen._judge.records import Verdict
 from ledgen._report.wording import RELATIONS
+from ledgen_gateware.spec.clock import CLOCK_HZ
 
 from .result import Outcome, Point, SweepResult, is_sharp, margin_range
 
@@ -94,19 +95,24 @@ def conclusion(margin: SweepResult) -> str:
         return f"It never fails {span}, so any limit lies further out."
     if margin.outcome is Outcome.ERRATIC:
         return f"It is erratic: it fails even at {safest}, so there is no limit to give."
-    return f"It always fails {span}. If that includes legal values, run `ledgen doctor`."
+    if margin.verdict is Verdict.UNRESOLVED and not margin.troubles:
+        return f"It always fails {span}, which a good chip may do: try a safer value too."
+    return f"It always fails {span}. Run `ledgen doctor`, to rule out the wiring."
 
 
 def _doubt(margin: SweepResult) -> str:
     """Why a limit that was found neither passes the chip nor fails it."""
     assert margin.datasheet is not None
+    assert margin.limit is not None
     assert margin.fails_at is not None
     if margin.rise and margin.fails_at >= margin.datasheet:
         return (
             f"The pull-up's rise may take up to {format_time(margin.rise)} of that, so the chip "
             "may still meet its datasheet: fit stronger pull-ups, and sweep again."
         )
-    return "The datasheet's limit lies between, so the chip may or may not meet it: try it too."
+    is_off_the_grid = round(abs(margin.limit - margin.fails_at) * CLOCK_HZ) == 1
+    advice = "the 20 ns grid comes no closer" if is_off_the_grid else "try it too"
+    return f"The datasheet's limit lies between, so the chip may or may not meet it: {advice}."
 
 
 def remarks(margin: SweepResult) -> Iterator[str]:

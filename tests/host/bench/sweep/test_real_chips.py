@@ -8,10 +8,11 @@ from ledgen.margin import sweep
 from tests.host.bench.sweep.planted import INTERVALS, is_dark, plant
 
 
+@pytest.mark.parametrize("values", ["5us,300ns", "5us,2us"])
 @pytest.mark.parametrize(("planted", "status"), [(430e-9, 0), (1450e-9, 1)])
-def test_values_on_both_sides_of_the_datasheets_limit_get_it_tried(bench, run, planted, status):
+def test_values_that_skip_the_datasheets_limit_get_it_tried(bench, run, values, planted, status):
     plant(bench, {"scl_low": planted})
-    ended, shown = run("margin scl_low --values 5us,300ns --repeats 1")
+    ended, shown = run(f"margin scl_low --values {values} --repeats 1")
     assert ended == status
     assert f"1.3 µs: {1 - status} of 1 worked" in shown
     assert "%" not in shown
@@ -22,8 +23,8 @@ def test_a_high_time_allows_for_the_slowest_legal_rise(bench, planted, verdict):
     """300 ns from 30 to 70 % is 427 ns from the release, and the grid makes that 440."""
     board = plant(bench, {"scl_high": planted})
     result = sweep(board, "scl_high", values=[2e-6, 600e-9], repeats=1)
-    assert (result.verdict, result.ok, result.margin) == (verdict, verdict != "fail", None)
-    assert ("rise may take up to 440 ns" in str(result)) == result.ok
+    assert (result.verdict, result.ok, result.margin) == (verdict, False, None)
+    assert ("rise may take up to 440 ns" in str(result)) == (verdict == "unresolved")
 
 
 def test_a_legal_period_leaves_its_high_room_for_that_rise(bench):

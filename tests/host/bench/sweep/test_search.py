@@ -90,17 +90,32 @@ def test_an_intermittent_point_counts_as_failing_and_is_named(tmp_path):
 @pytest.mark.parametrize("step", [1, 25, 333, 10**6])
 def test_no_step_lets_a_bad_chip_pass_or_a_good_one_fail(name, step):
     interval = INTERVALS[name]
-    legal = {"scl_low": 65, "scl_high": 30, "cntl_high_max": 3750, "pwm_low_max": 999_999}[name]
+    legal = {"scl_low": 65, "scl_high": 30, "cntl_high_max": 3750, "pwm_low_max": 10**6}[name]
     way = 1 if interval.harsh > interval.safe else -1
-    rise = 22 if name == "scl_high" else 0
-    for spare in (-30, -23, -22, -1, 0, 1, 20):
+    doubtful = {"scl_high": 22, "pwm_low_max": 1}.get(name, 0)  # a rise, and "under" 20 ms
+    for spare in (-30, -23, -22, -2, -1, 0, 1, 20):
         last = legal + way * spare
         result = swept(name, lambda cycles, last=last: 4 * (way * (last - cycles) >= 0), step)
-        verdict = "pass" if spare >= 0 else "unresolved" if spare >= -rise else "fail"
-        assert (result.verdict, result.ok) == (verdict, verdict != "fail"), spare
+        verdict = "pass" if spare >= 0 else "unresolved" if spare >= -doubtful else "fail"
+        ok = spare >= (-1 if name == "pwm_low_max" else 0)
+        assert (result.verdict, result.ok) == (verdict, ok), spare
         if result.margin is not None:
             assert result.margin <= spare * 20e-9 + 1e-12
             assert verdict != "unresolved"
+
+
+@pytest.mark.parametrize("step", [1, 50])
+@pytest.mark.parametrize(
+    ("least", "verdict", "ok"),
+    [(166, "pass", True), (167, "unresolved", True), (168, "fail", False)],
+)
+def test_a_limit_between_two_steps_of_the_grid_passes_only_from_beyond(step, least, verdict, ok):
+    """The shortest pulse is 166.65 cycles."""
+    result = swept("pwm_pulse", lambda cycles: 4 * (cycles >= least), step)
+    assert (result.verdict, result.ok) == (verdict, ok)
+    is_open = verdict == "unresolved"
+    assert ("grid comes no closer" in str(result)) == is_open
+    assert result.margin is None or not is_open
 
 
 def tried(worked, failed):
@@ -115,8 +130,10 @@ def tried(worked, failed):
         (tried([5e-6], [1.3e-6]), "fail", False, None, "Margin     -3.7 µs to 0 ns"),
         (tried([1e-6], [3e-7]), "pass", True, 3e-7, "Margin     +300 ns to +1 µs"),
         (tried([1e-6], []), "pass", True, None, "Margin     +300 ns or more"),
-        (tried([5e-6], []), "unresolved", True, None, "stops short of the datasheet's limit"),
-        (tried([], [3e-7]), "unresolved", False, None, "always fails at 300 ns"),
+        (tried([1.31e-6], [1.29e-6]), "unresolved", True, None, "Margin     unknown"),
+        (tried([5e-6], []), "unresolved", False, None, "stops short of the datasheet's limit"),
+        (tried([], [3e-7]), "unresolved", False, None, "which a good chip may do"),
+        (tried([], [2e-6]), "fail", False, None, "Run `ledgen doctor`"),
     ],
 )
 def test_far_apart_values_give_only_what_they_show(result, verdict, ok, margin, text):
