@@ -56,6 +56,7 @@ def sweep(
         ValueError: the rule cannot be swept, an argument is out of range, `works` is missing
             or returns something else, or the sensor does not follow its LED.
         FeatureError: the bitstream lacks the chip, patterns, or the recorder for an acknowledge.
+        LinkError, WatchdogError: before the first point. Later ones become the result's `troubles`.
     """
     return run_sweep(
         connection_of(board),

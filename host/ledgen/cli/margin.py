@@ -95,7 +95,6 @@ def margin(
             connection_of(board).recall_settings()
         if interval is None:
             result = _survey(board, catalogue, chip, sense=sense, repeats=repeats, step=step)
-            last = result.margins[-1]
         else:
             virtual = None if plant is None else _plant(board, interval.name, plant)
             works = None
@@ -103,7 +102,7 @@ def margin(
             if sense is None and (ask or not interval.answers):
                 _say(f"After each trial, say whether this is true: {interval.look_for}.")
                 works = _prompt(interval, virtual)
-            result = last = sweep(
+            result = sweep(
                 board,
                 interval.name,
                 values=times,
@@ -113,7 +112,7 @@ def margin(
                 step=step,
                 progress=_progress,
             )
-    _say(f"All chips {'were told to go' if last.troubles else 'are'} off.\n")
+    _say("" if result.troubles else "All chips are off.\n")
 
     if html:
         result.write_html(html)

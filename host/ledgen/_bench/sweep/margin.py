@@ -29,8 +29,8 @@ class Margin(SweepResult):
         is_typical: `datasheet` is only a typical value, so a chip may fall short of it.
         part: The name of the part that stands in the chip's place, or else the chip's own.
         rise: The seconds by which a pull-up's rise may shorten each value at the chip.
-        troubles: A sentence for each time that a chip did not answer even with ample timing. That
-            cuts a sweep short, or leaves the chip lit.
+        troubles: A sentence for each time that a chip did not answer even with ample timing, the
+            link failed or the watchdog tripped. That cuts a sweep short, or may leave LEDs lit.
     """
 
     def to_json(self) -> str:

@@ -10,7 +10,7 @@ from ledgen._common.chip_settings import chip_title
 from ledgen._common.units import SECOND
 from ledgen._control.steps import chip_name
 from ledgen._instruments.connection import Connection
-from ledgen.errors import ChipError
+from ledgen.errors import ChipError, LinkError, WatchdogError
 from ledgen_gateware.spec.clock import CLOCK_HZ
 from ledgen_gateware.spec.features import Feature
 from ledgen_gateware.spec.ranges import number, whole
@@ -21,7 +21,7 @@ from .margin import Margin
 from .result import Point
 from .search import safest_first, search, settle
 from .sensor import BlindSensorError, Sensor
-from .trials import ChipLostError, Judge, Trials
+from .trials import CutShortError, Judge, Trials
 
 Works = Callable[[], object] | Callable[[float], object]
 
@@ -73,7 +73,7 @@ def run_sweep(
             progress=progress,
             checkpoint=checkpoint,
         )
-        with suppress(ChipLostError):
+        with suppress(CutShortError):
             if chosen is None:
                 search(interval, resolution, trials.measure)
             else:
@@ -82,8 +82,10 @@ def run_sweep(
                     settle(interval, points, trials.measure)
         try:
             lit.close()
-        except ChipError as error:
+        except (ChipError, WatchdogError) as error:
             trials.troubles.append(f"After the sweep, {error}")
+        except LinkError as error:
+            trials.troubles.append(f"After the sweep, LEDs may still be lit: {error}")
 
     limit = interval.limit
     return Margin(

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rich.console import Group, RenderableType
@@ -16,7 +16,7 @@ from ledgen._judge.records import Verdict
 from ledgen._report.markup import tag
 from ledgen._report.page import badge, header, page, scrolling, table
 from ledgen._report.terminal import STYLES, as_text
-from ledgen.errors import ChipError, FeatureError
+from ledgen.errors import Error, FeatureError
 from ledgen_gateware.spec.features import Feature
 
 from . import wording
@@ -31,19 +31,25 @@ _COLUMNS = ("Sweep", "Datasheet", "Measured", "Margin", "Verdict")
 
 @dataclass(frozen=True)
 class Survey:
-    """`left_out` gives the reason for each rule that was not swept."""
+    """`left_out` gives the reason for each rule that was skipped, and `ending` for a stop."""
 
     margins: list[Margin]
     left_out: dict[str, str]
+    ending: str | None = None
 
     @property
     def ok(self) -> bool:
-        return all(margin.ok for margin in self.margins)
+        return not self.troubles and all(margin.ok for margin in self.margins)
+
+    @property
+    def troubles(self) -> list[str]:
+        texts = [*(text for margin in self.margins for text in margin.troubles), self.ending]
+        return list(dict.fromkeys(filter(None, texts)))
 
     def to_json(self) -> str:
         sweeps = [json.loads(margin.to_json()) for margin in self.margins]
-        members = {"ok": self.ok, "sweeps": sweeps, "left_out": self.left_out}
-        return json.dumps(members, indent=2) + "\n"
+        members = {"ok": self.ok, "troubles": self.troubles, "left_out": self.left_out}
+        return json.dumps(members | {"sweeps": sweeps}, indent=2) + "\n"
 
     def write_html(self, path: Path) -> None:
         verdict, counts = self._tally()
@@ -55,7 +61,7 @@ class Survey:
             )
             for margin in self.margins
         ]
-        notes = (tag("p", text, class_="remark") for text in self._troubles() + self._omissions())
+        notes = (tag("p", text, class_="remark") for text in self.troubles + self._omissions())
         sections = (
             section(each, f"{each.description}, {wording.how_judged(each)}", is_one_of_many=True)
             for each in self.margins
@@ -79,7 +85,7 @@ class Survey:
             rows.add_row(name, *wording.figures(margin).values(), verdict)
             if tone is not Verdict.PASS:
                 notes.append(Text(f"{name}: {wording.conclusion(margin)}", STYLES[tone]))
-        notes += [Text(text, STYLES[Verdict.FAIL]) for text in self._troubles()]
+        notes += [Text(text, STYLES[Verdict.FAIL]) for text in self.troubles]
         notes += [Text(text, "dim") for text in self._omissions()]
         tone, counts = self._tally()
         total = Text.assemble("\n", (tone.upper(), STYLES[tone]), f": {counts}")
@@ -96,12 +102,9 @@ class Survey:
         text = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
         if self.margins[0].virtual:
             text += ", on a virtual board"
-        if self._troubles():
-            return Verdict.FAIL, f"a chip did not respond; {text}"
+        if self.troubles:
+            return Verdict.FAIL, f"a chip or the board did not respond; {text}"
         return gravest, text
-
-    def _troubles(self) -> list[str]:
-        return list(dict.fromkeys(text for margin in self.margins for text in margin.troubles))
 
     def _omissions(self) -> list[str]:
         rules: dict[str, list[str]] = {}
@@ -141,8 +144,12 @@ def run_survey(
         pin = None if interval.answers else sense
         try:
             margin = run_sweep(connection, interval, sense=pin, repeats=repeats, step=step)
-        except (BlindSensorError, ChipError, FeatureError) as reason:
+        except (BlindSensorError, FeatureError) as reason:
             survey.left_out[interval.name] = str(reason).removesuffix(".")
+        except Error as error:  # it may have taken the place of a Ctrl-C, so nothing more is lit
+            if not survey.margins:
+                raise
+            return replace(survey, ending=f"The sweeps were cut short at {interval.name}: {error}")
         else:
             survey.margins.append(margin)
             progress(margin)

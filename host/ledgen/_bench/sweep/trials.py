@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from ledgen._judge.records import Verdict
-from ledgen.errors import ChipError
+from ledgen.errors import ChipError, LinkError, WatchdogError
 from ledgen_gateware.spec.clock import CLOCK_HZ
+from ledgen_gateware.spec.pages import Page
 
 from .interval import TrialRunner
 from .result import Point
@@ -18,8 +19,8 @@ Judge = Callable[[float], bool]
 _CONTROL_TRIALS = 3
 
 
-class ChipLostError(Exception):
-    """A chip that has worked no longer does so even with ample timing."""
+class CutShortError(Exception):
+    """The board is lost, or a chip that has worked no longer does so even with ample timing."""
 
 
 class Trials:
@@ -46,15 +47,17 @@ class Trials:
         self.troubles: list[str] = []
 
     def measure(self, cycles: int) -> Point:
-        """Raises `ChipLostError` in place of a point whose failure may not be due to its value."""
+        """Raises `CutShortError` in place of a point whose failure may not be due to its value."""
         seconds, stimulus = cycles / CLOCK_HZ, self._runner.stimulus(cycles)
         try:
             worked = sum(self._works(stimulus, seconds) for _ in range(self._repeats))
             if worked < self._repeats and self._is_unattended:
                 self._confirm_that_it_still_works()
-        except ChipLostError as cause:
+        except (CutShortError, LinkError, WatchdogError) as cause:
+            if not self.points:
+                raise
             self.troubles.append(f"The sweep was cut short at {value_text(seconds)}: {cause}")
-            raise
+            raise CutShortError from cause
 
         rules = stimulus.rules(self._runner.connection.decoders())
         broken = [each.name for each in rules if each.verdict is Verdict.FAIL]
@@ -70,13 +73,15 @@ class Trials:
             self._runner.reset()
         except ChipError as error:
             if any(point.worked for point in self.points.values()):
-                raise ChipLostError(error) from error
+                raise CutShortError(error) from error
             self.troubles = [f"Even with ample timing, {error}"]
             return False
         if self._judge is None:
             return self._runner.answers_rightly(stimulus)
         with self._runner.playing(stimulus):
-            return self._judge(seconds)
+            worked = self._judge(seconds)
+            self._runner.channel.read(Page.NONE)  # a trip or a reset meanwhile voids the answer
+        return worked
 
     def _confirm_that_it_still_works(self) -> None:
         """Otherwise a wire that has come loose would pass for the chip's limit."""
@@ -86,7 +91,7 @@ class Trials:
         safest = safest_first(self._runner.interval, reliable)[0]
         stimulus, seconds = self._runner.stimulus(safest), safest / CLOCK_HZ
         if not any(self._works(stimulus, seconds) for _ in range(_CONTROL_TRIALS)):
-            raise ChipLostError(
+            raise CutShortError(
                 f"the chip no longer works at {value_text(seconds)}, as it did before. "
                 "Check its power and its wires."
             )

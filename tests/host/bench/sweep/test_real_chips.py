@@ -2,10 +2,12 @@
 
 import pytest
 
+import ledgen
 from ledgen._bench.sweep.run import run_sweep
 from ledgen.board import connection_of
 from ledgen.margin import sweep
-from tests.host.bench.sweep.planted import INTERVALS, is_dark, plant
+from tests.host.bench.sweep.planted import INTERVALS, is_dark, plant, watching
+from tests.host.link.cable import Cable, cut
 
 
 @pytest.mark.parametrize("values", ["5us,300ns", "5us,2us"])
@@ -62,6 +64,35 @@ def test_a_wire_that_comes_loose_is_not_taken_for_the_limit(bench, rule, fault):
     assert [point.worked for point in result.points] == [1]
     assert (result.limit, result.verdict, result.ok) == (None, "unresolved", False)
     assert result.troubles[0].startswith("The sweep was cut short at")
+
+
+@pytest.mark.parametrize("rule", ["scl_low", "clk_low"])
+def test_a_lost_link_keeps_the_points_and_says_that_leds_may_be_lit(tmp_path, rule):
+    cable = Cable(tmp_path / "pins.vcd")
+    with cable.connect(timeout=0.005) as board:
+        result = sweep(board, rule, repeats=1, progress=lambda _: setattr(cable, "to_board", cut))
+        assert [point.worked for point in result.points] == [1]
+        assert (result.verdict, result.ok) == ("unresolved", False)
+        assert "cut short" in result.troubles[0]
+        assert "LEDs may still be lit" in result.troubles[1]
+        with pytest.raises(ledgen.LinkError):
+            sweep(board, rule)
+
+
+@pytest.mark.parametrize("rule", ["cntl_low", "pwm_pulse"])
+def test_the_darkness_after_a_watchdog_trip_is_not_taken_for_a_failure(bench, rule):
+    board = plant(bench, {})
+    board.set_watchdog(0.03)
+
+    def works(seconds):
+        board.sleep(0.04 if seconds < 5e-6 else 0)
+        return watching(board, rule)()
+
+    result = sweep(board, rule, values=[5e-6, 4e-6], works=works, repeats=1)
+    assert [point.worked for point in result.points] == [1]
+    assert (result.verdict, result.ok) == ("unresolved", False)
+    assert "watchdog" in result.troubles[0]
+    assert is_dark(board)
 
 
 def test_the_backlight_is_shut_down_between_trials_once_oca_has_tripped(bench):

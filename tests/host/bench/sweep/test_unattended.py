@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import ledgen
 from ledgen._bench.sweep import survey
 from ledgen.margin import sweep
 from tests.host.bench.sweep.planted import ANSWERING, EVERY, both_lit, is_dark, plant
@@ -146,6 +147,31 @@ def test_all_still_reports_the_other_chips_when_one_stops_answering(bench, run):
     bench.rewire(ncp5623_address=None)
     status, shown = run("margin --all --repeats 1")
     assert status == 1
-    assert "FAIL: a chip did not respond; 3 pass, 8 unresolved" in shown
+    assert "FAIL: a chip or the board did not respond; 3 pass, 8 unresolved" in shown
     assert shown.count("may still be lit") == 1
-    assert "All chips were told to go off" in shown
+    assert "All chips are off" not in shown
+
+
+@pytest.mark.parametrize("cause", ["lost link", "Ctrl-C that a lit chip hides"])
+def test_all_stops_at_an_error_and_keeps_the_sweeps_before_it(bench, run, monkeypatch, cause):
+    board, run_sweep, begun = bench.connect(), survey.run_sweep, []
+    board.ncp5623.set_step(1)
+
+    def strike():
+        if cause == "lost link":
+            raise ledgen.LinkError("lost the port")
+        bench.rewire(ncp5623_address=None)
+        raise KeyboardInterrupt
+
+    def struck_in_the_second(connection, interval, **options):
+        begun.append(interval.name)
+        options |= {"checkpoint": strike} if len(begun) == 2 else {}
+        return run_sweep(connection, interval, values=[interval.harsh / 50e6], **options)
+
+    monkeypatch.setattr(survey, "run_sweep", struck_in_the_second)
+    status, shown = run("margin --all --repeats 1 --json")
+    found, _ = json.JSONDecoder().raw_decode(shown)
+    assert (status, found["ok"], begun) == (1, False, ["clk_period", "clk_high"])
+    assert [each["verdict"] for each in found["sweeps"]] == ["pass"]
+    assert found["troubles"][0].startswith("The sweeps were cut short at clk_high")
+    assert "All chips are off" not in shown
