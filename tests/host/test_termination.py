@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -27,6 +28,15 @@ def light(finding):
     input("lit\\n")
 board.selftest(progress=light)
 """
+PANEL = f"""
+import sys, ledgen
+sys.path.append({str(Path(__file__).parents[2])!r})
+from tests.host.panel.tab import open_tab
+with ledgen.panel.serve(ledgen.connect(sys.argv[1])) as url, open_tab(url) as tab:
+    tab.send("sweep", rule="pwm_pulse", repeats=1)
+    tab.until(lambda topics: topics["sweep"]["question"])
+    input("lit\\n")
+"""
 TEST = """
 def test_it(ledgen_board):
     ledgen_board.cat4026.set_pwm(1)
@@ -37,6 +47,7 @@ PROGRAMS = {
     "command": (["-m", "ledgen", "margin", "pwm_pulse", "--port"], "[y/n]"),
     "sweep": (["-c", SWEEP], "lit\n"),
     "self-test": (["-c", SELF_TEST], "lit\n"),
+    "panel": (["-c", PANEL], "lit\n"),
     "pytest": (["-m", "pytest", "-s", "-p", "no:hypothesispytest", "--ledgen-port"], "lit\n"),
 }
 
@@ -49,7 +60,13 @@ def port():
 
 @pytest.mark.parametrize(
     ("program", "name"),
-    [("command", "SIGHUP"), ("sweep", "SIGTERM"), ("self-test", "SIGHUP"), ("pytest", "SIGTERM")],
+    [
+        ("command", "SIGHUP"),
+        ("sweep", "SIGTERM"),
+        ("self-test", "SIGHUP"),
+        ("panel", "SIGTERM"),
+        ("pytest", "SIGTERM"),
+    ],
 )
 def test_the_board_is_dark_before_the_signal_ends_the_program(port, tmp_path, program, name):
     (tmp_path / "test_mine.py").write_text(TEST)

@@ -15,7 +15,7 @@ from aiohttp.typedefs import Handler
 
 from ledgen import _chips
 from ledgen.board import Board
-from ledgen_platforms.interrupts import ctrl_c_deferred
+from ledgen_platforms.interrupts import ctrl_c_deferred, termination_as_ctrl_c
 
 from .bench import BenchView
 from .cards import ChipsView
@@ -45,7 +45,7 @@ def running(
     reconnect: Callable[[], Board] | None = None,
 ) -> Iterator[str]:
     """Gives the URL. With `reconnect`, the board is the panel's own, to replace and to close."""
-    with _listener(listen) as listener:
+    with termination_as_ctrl_c(), _listener(listen) as listener:
         token = secrets.token_urlsafe(18)
         started: Future[Callable[[], object]] = Future()
 
