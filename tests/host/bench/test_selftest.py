@@ -195,6 +195,12 @@ def test_a_short_that_can_hold_leds_on_says_to_cut_their_supply(bench, rig, chip
     assert finding.text.endswith("cut the LEDs' supply")
 
 
+def test_a_failed_circuit_does_not_hide_such_a_short(bench):
+    board = bench.connect("[cat4026]\nsupply = 12")
+    bench.rewire(shorted_to_supply=("cat4026_pwm",))
+    assert board.selftest(["cat4026"]).findings[-1].text.endswith("cut the LEDs' supply")
+
+
 def test_ctrl_c_leaves_all_dark(bench, monkeypatch):
     board = plant(bench, {})
     sleep = connection_of(board).sleep

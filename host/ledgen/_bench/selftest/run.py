@@ -114,14 +114,14 @@ class SelfTest:
             name = chip_title(self.connection.rig, chip_name(bench.feature)).lower()
             yield from ((name, each) for each in check_circuit(self.connection.channel, bench))
             yield name, unchecked("it was not lit, because its circuit fails")
+            if (kind := bench.exercise) and self._may_stay_lit(kind.off_pin, ()):
+                yield name, _cut_the_supply(kind.off_pin)
         shorts = find_shorts(self.connection, Feature(sum(each.feature for each in exercises)))
         self.evidence.pin_capture = shorts.capture
         yield from (("pins", finding) for finding in shorts.findings)
 
-        uncontrolled = [each for each in self.exercises if self._may_stay_lit(each, shorts.pins)]
-        for exercise in uncontrolled:
-            text = f"a fault on {exercise.off_pin} can hold its LEDs on, whatever the board does"
-            yield exercise.name, failed(f"{text}: cut the LEDs' supply")
+        uncontrolled = [e for e in self.exercises if self._may_stay_lit(e.off_pin, shorts.pins)]
+        yield from ((each.name, _cut_the_supply(each.off_pin)) for each in uncontrolled)
 
         for exercise in (each for each in exercises if each not in uncontrolled):
             if exercise.feature in shorts.chips:
@@ -135,9 +135,9 @@ class SelfTest:
             checkpoint()
             yield from ((exercise.name, finding) for finding in self._exercise(exercise))
 
-    def _may_stay_lit(self, exercise: Exercise, faulty_pins: Collection[str]) -> bool:
+    def _may_stay_lit(self, name: str | None, faulty_pins: Collection[str]) -> bool:
         """The pad is read too, since the search for shorts cannot always be made."""
-        if (name := exercise.off_pin) is None:
+        if name is None:
             return False
         with Recording(self.connection, [name]) as recording:
             self.connection.sleep(_SECONDS_AT_REST)
@@ -166,6 +166,12 @@ class SelfTest:
         self.evidence.chip_captures.append((capture, analysis))
         yield _judge_light(exercise, capture, analysis, busy_pins(connection))
         yield _judge_timing(analysis)
+
+
+def _cut_the_supply(pin: str | None) -> Finding:
+    return failed(
+        f"a fault on {pin} can hold its LEDs on, whatever the board does: cut the LEDs' supply"
+    )
 
 
 def _judge_light(
