@@ -1,7 +1,7 @@
 """Tests that say what the LEDs must do. The same file runs in CI and at the bench.
 
 pytest examples/pytest_suite
-pytest examples/pytest_suite --ledgen-port /dev/ttyUSB1 --ledgen-rig rig.toml
+pytest examples/pytest_suite --ledgen-port=/dev/ttyUSB1 --ledgen-rig=rig.toml
 """
 
 import pytest

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import os
 import re
+import shlex
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from weakref import WeakSet
@@ -129,16 +131,24 @@ def _refuse_lost_configuration(config: pytest.Config) -> None:
 
     It then takes a value that stands alone and exists, such as a device, for a test's path.
     """
-    words = [*os.environ.get("PYTEST_ADDOPTS", "").split(), *config.invocation_params.args]
-    for name in ("ledgen_port", "ledgen_rig", "ledgen_out"):
-        option, path = "--" + name.replace("_", "-"), _path_option(config, name)
-        is_mistaken = option in words and path and os.path.exists(path)
+    for option, value in pairwise(_command_line(config)):
+        is_mistaken = option.startswith("--ledgen-") and "=" not in option and os.path.exists(value)
         if is_mistaken and (lost := _configuration_passed_over(config)):
-            value = config.getoption(name)
             raise pytest.UsageError(
                 f"pytest took {value} for a test's path, and so did not read {lost}: "
                 f"write {option}={value}, with the equals sign"
             )
+
+
+def _command_line(config: pytest.Config) -> Iterator[str]:
+    for word in (
+        *shlex.split(os.environ.get("PYTEST_ADDOPTS", "")),
+        *config.invocation_params.args,
+    ):
+        if str(word).startswith("@") and os.path.isfile(word[1:]):  # a file of arguments
+            yield from map(os.fsdecode, Path(word[1:]).read_bytes().splitlines())
+        else:
+            yield str(word)
 
 
 def _configuration_passed_over(config: pytest.Config) -> Path | None:

@@ -121,6 +121,8 @@ def test_bad_options_stop_the_run_before_any_test(tmp_path, arguments, message):
     [
         ("--ledgen-port {elsewhere}", True),
         ("--ledgen-rig {elsewhere}", True),
+        ("--ledgen-port {elsewhere} --ledgen-port=COM3", True),
+        ("@arguments", True),
         ("--ledgen-port={elsewhere}", False),
         ("--ledgen-out kept", False),
     ],
@@ -132,11 +134,13 @@ def test_an_options_path_never_drops_the_projects_configuration(tmp_path, argume
         file.touch()
     (project / "pyproject.toml").write_text('[tool.pytest.ini_options]\naddopts = "-k safe"')
     (project / "test_mine.py").write_text("def test_safe(): pass\ndef test_harsh(): assert 0")
+    (project / "arguments").write_text(f"--ledgen-port\n{elsewhere}\n")
     words = [word.format(elsewhere=elsewhere) for word in arguments.split()]
     status, output = run_unconfigured_pytest(project, "-p", "no:hypothesispytest", *words)
     if is_refused:
         assert status == pytest.ExitCode.USAGE_ERROR
-        assert f"write {words[0]}={elsewhere}" in output
+        option = "--ledgen-port" if words == ["@arguments"] else words[0]
+        assert f"write {option}={elsewhere}" in output
     else:
         assert "1 passed, 1 deselected" in output
 
