@@ -118,11 +118,12 @@ class Cat4016(Driver):
                 f"the chain needs a word per chip, so {self.chips} and not {len(words)}; its "
                 "length is `chips` under [cat4016] in the rig file, or board.cat4016.chips"
             )
-        full_word = self._settings.datasheet.full_word
+        bits = self._settings.datasheet.bits
+        full_word = (1 << bits) - 1
         checked = [whole("a word", word, 0, full_word) for word in words]
         mirror = self._channel.expected(Cat4016Mirror)
-        if self._needs_only_the_words(chain, mirror):
-            self._channel.send(self._write_step(checked))
+        if self._needs_only_the_words(chain, mirror, bits):
+            self._channel.send(Step(commands.CAT4016_WRITE, {}, pack(checked, bits)))
         else:
             self._write(mirror, checked + self._lit_words(mirror)[len(checked) :])
         return checked
@@ -320,12 +321,12 @@ class Cat4016(Driver):
         known = max(self.chips, self._channel.choices.get(LongestShift).length)
         return chips_reached(known, self.bits, mirror.length)
 
-    def _needs_only_the_words(self, chain: ChosenChain, mirror: Cat4016Mirror) -> bool:
+    def _needs_only_the_words(self, chain: ChosenChain, mirror: Cat4016Mirror, bits: int) -> bool:
         """The usual case, in which a write costs the host less time than it costs the line."""
-        timing = self._timing
+        timing = self._channel.choices.get(EngineTiming)
         return (
             chain.chips == self._channel.choices.get(LongestShift).length
-            and board_words(chain.chips, self.bits) == mirror.length
+            and board_words(chain.chips, bits) == mirror.length
             and (chain.slowdown or timing.least_slowdown) == mirror.slowdown
             and (timing.pulses == mirror.pulses or not timing.is_named)
             and self._settings.budget_ma is None

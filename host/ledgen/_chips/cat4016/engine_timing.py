@@ -43,6 +43,8 @@ class EngineTiming(NamedTuple):
     shortest_blank: int
     """Of either level, since a datasheet may mean both."""
     pulses: Pulses
+    is_named: bool
+    """The rig says which part it has."""
 
     @classmethod
     def from_rig(cls, rig: RigView) -> "EngineTiming":
@@ -60,12 +62,8 @@ class EngineTiming(NamedTuple):
         blank = cycles_of(timing.blank_pulse)
         _, narrow_latch = spec.latch_cycles()
         pulses = Pulses(cycles_of(timing.latch_high) > narrow_latch, max(blank - 1, 0))
-        return cls(settings, timing, min(half - 1, spec.MAX_SLOWDOWN), blank, pulses)
-
-    @property
-    def is_named(self) -> bool:
-        """The rig says which part it has."""
-        return not is_default(self.settings.part)
+        slowdown = min(half - 1, spec.MAX_SLOWDOWN)
+        return cls(settings, timing, slowdown, blank, pulses, not is_default(settings.part))
 
     def obstacle(self, revision: int) -> str | None:
         """Why a bitstream of this revision cannot give the part a legal waveform, with the cure."""

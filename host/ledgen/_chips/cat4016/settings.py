@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from ledgen._common.chip_settings import LOW_VOLTAGE, ChipSettings, check_one_of
 from ledgen._common.quantity import COUNT, HERTZ, MILLIAMPS, OHMS, VOLTS
@@ -12,13 +12,14 @@ from ledgen_gateware.spec import cat4016
 from ledgen_gateware.spec.clock import NS_PER_SECOND
 from ledgen_gateware.spec.ranges import number, whole
 
-from .part import DEFAULT_PART, Part, load_part
+if TYPE_CHECKING:
+    from .part import Part
 
 CHAIN_BITS = cat4016.MAX_CHIPS * cat4016.CHANNELS
 DEFAULT_SLOT = DefaultFloat(cat4016.DEFAULT_SLOT_NS / NS_PER_SECOND)
 """Greyscale lengthens it for a part that needs that."""
 LED_OHMS = 1, 100_000
-_ANY_PART = DefaultText(DEFAULT_PART)
+_ANY_PART = DefaultText("cat4016")
 _TYPICAL_RSET = DefaultInt(cat4016.TYPICAL_RSET)
 _ANY_CLOCK = DefaultInt(cat4016.MAX_CLOCK_HZ)
 """Where the rig names none, the one that the board already has stays."""
@@ -84,8 +85,10 @@ class CAT4016Settings(ChipSettings):
             )
 
     @cached_property
-    def datasheet(self) -> Part:
+    def datasheet(self) -> "Part":
         """The figures of `part`."""
+        from .part import load_part  # Every command loads this module, and most need no part.
+
         return load_part(self.part)
 
     @property

@@ -73,13 +73,6 @@ def test_thresholds_between_two_columns_are_the_cautious_ones(name, supply, volt
     assert load_part(name).thresholds_at(supply) == pytest.approx(volts)
 
 
-def test_a_figure_is_cited_by_its_table_and_says_if_it_is_second_hand():
-    assert load_part("cat4016").cite("outputs", "headroom") == "onsemi CAT4016/D, Table 2"
-    assert load_part("cat4016").cite("outputs", "tolerance") == "onsemi CAT4016/D, Table 3"
-    assert load_part("tlc5916").cite("levels", "high_share") == "TI SLVS695 (second-hand)"
-    assert load_part("tlc5916").cite("outputs", "max_volts") == "TI SLVS695"
-
-
 def test_a_users_own_part_has_only_the_figures_that_it_gives(tmp_path):
     part = read(tmp_path, OWN)
     assert (part.name, part.bits, part.edge_latch) == ("Lamp12", 12, True)

@@ -114,10 +114,6 @@ class Part(NamedTuple):
     special_mode: tuple[str, str] | None
     """What BLANK and LATCH read on clocks in a row, as 0s and 1s, to leave the normal mode."""
 
-    @property
-    def full_word(self) -> int:
-        return (1 << self.bits) - 1
-
     def pin(self, role: str) -> str:
         """The name that people see."""
         return self.pins[role][0]
@@ -152,12 +148,6 @@ class Part(NamedTuple):
         below, above = self.columns[index : index + 2]
         climb = (self.levels[index + 1].high or levels.high) - levels.high
         return levels.low, levels.high + climb * max(supply - below, 0) / (above - below)
-
-    def cite(self, table: str, key: str) -> str:
-        """Where a figure is from, as in `cite("outputs", "headroom")`."""
-        place = self.sources.get(key) or self.sources.get(table)
-        cited = f"{self.source}, {place}" if place else self.source
-        return f"{cited} (second-hand)" if self.is_second_hand(table, key) else cited
 
     def is_second_hand(self, table: str, key: str) -> bool:
         return table in self.second_hand or key in self.second_hand

@@ -24,8 +24,6 @@ from ledgen_platforms.names import unknown
 
 from .figures import PIN_ROLES, Heat, InputLevels, Outputs, Part, Timing
 
-DEFAULT_PART = "cat4016"
-
 _SHIPPED = Path(__file__).parent
 _BITS = 2, 32
 _LONGEST_NAME = 24
