@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import urllib.request
 import zipfile
 from pathlib import Path
 
@@ -65,3 +66,16 @@ def test_a_wheel_and_a_git_url_each_give_a_working_tool(tmp_path):
             assert expected in run(scripts / "ledgen", *arguments, cwd=home, **environment)
         assert (home / out / "ledgen.bin").stat().st_size > 30_000
         assert (home / out / "report.html").exists()
+
+    command = [scripts / "ledgen", "panel", "--port", "sim", "--no-open"]
+    with subprocess.Popen(
+        command, cwd=home, env=os.environ | environment, stdout=subprocess.PIPE, text=True
+    ) as panel:
+        try:
+            url = panel.stdout.readline().strip()
+            fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+            assert b"All off" in fetch(url).read()
+            for name in ("main.js", "shell.css", "report/dom.js"):
+                assert fetch(url + name).read()
+        finally:
+            panel.terminate()

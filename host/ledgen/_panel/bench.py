@@ -55,7 +55,7 @@ class BenchView:
             self._sum_up()
             return ["pass  # the doctor is a command: ledgen doctor"]
 
-        await self._task.run("doctor", job)
+        await self._task.run("doctor", job, ends_dark=False)
 
     async def _selftest(self, chips: list[str]) -> None:
         fitted = chips_named(chips)

@@ -9,9 +9,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from ledgen import rig
 from ledgen._link.transport import RealTime
 from ledgen.board import Board, channel_of, connection_of
-from ledgen.rig import Rig
 from ledgen_gateware.spec.features import Feature
 
 from .hub import Hub
@@ -50,14 +50,11 @@ class Scribe:
 class Script:
     """Publishes its last lines as the topic "log". Any thread may add to it."""
 
-    def __init__(self, hub: Hub, connect: str, opening: Sequence[str]) -> None:
-        """`connect` is the call that gives the board, and `opening` are the first lines."""
+    def __init__(self, hub: Hub, board: Board, rig_file: Path | None) -> None:
         self._hub = hub
-        self._connect = connect
         self._imports = {"import ledgen"}
-        if "=Feature(" in connect:
-            self._imports.add(f"from {Feature.__module__} import Feature")
-        self._opening = list(opening)
+        self._connect = _connect_call(board, rig_file, self._imports)
+        self._opening = _opening_lines(board)
         self._lines: list[str] = []
         self._last_gesture: tuple[object, int] = None, 0
         self._lock = threading.Lock()
@@ -102,17 +99,17 @@ def _comment(asked: Any, really_set: object) -> str:
     return f"  # sets {really_set}" if isinstance(really_set, str) and really_set != asked else ""
 
 
-def connect_call(board: Board, rig_file: Path | None) -> str:
+def _connect_call(board: Board, rig_file: Path | None, imports: set[str]) -> str:
     is_real_time = isinstance(board.transport, RealTime)
     arguments = [as_python(channel_of(board).session.line.name if is_real_time else "sim")]
     if rig_file:
         arguments.append(f"rig={as_python(str(rig_file.resolve()))}")
-    elif board.rig != Rig():
-        arguments.append(f"rig={as_python(board.rig)}")
+    elif board.rig != rig.Rig():
+        arguments.append(f"rig={_constructor(board.rig, imports)}")
     return f"ledgen.connect({', '.join(arguments)})"
 
 
-def opening_lines(board: Board) -> list[str]:
+def _opening_lines(board: Board) -> list[str]:
     """What this connection has chosen, and a new one would not have."""
     connection = connection_of(board)
     return [
@@ -132,17 +129,24 @@ def as_python(value: Any) -> str:
     if isinstance(value, Mapping):
         pairs = (f"{as_python(key)}: {as_python(each)}" for key, each in value.items())
         return f"{{{', '.join(pairs)}}}"
-    if isinstance(value, Feature):
-        return f"Feature({value.value:#x})"
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        usual = type(value)()
-        changed = (
-            f"{field.name}={as_python(getattr(value, field.name))}"
-            for field in dataclasses.fields(value)
-            if field.init and getattr(value, field.name) != getattr(usual, field.name)
-        )
-        return f"ledgen.rig.{type(value).__name__}({', '.join(changed)})"
     return repr(value)
+
+
+def _constructor(value: Any, imports: set[str]) -> str:
+    """A script's rig may have no file, so it is written out. This adds to `imports`."""
+    kind = type(value)
+    if isinstance(value, Feature):
+        arguments = [f"{value.value:#x}"]
+    elif dataclasses.is_dataclass(kind):
+        usual = kind()
+        given = [field.name for field in dataclasses.fields(kind) if field.init]
+        changed = [name for name in given if getattr(value, name) != getattr(usual, name)]
+        arguments = [f"{name}={_constructor(getattr(value, name), imports)}" for name in changed]
+    else:
+        return as_python(value)
+    home = rig.__name__ if kind.__name__ in rig.__all__ else kind.__module__
+    imports.add(f"from {home} import {kind.__name__}")
+    return f"{kind.__name__}({', '.join(arguments)})"
 
 
 def _list_as_python(values: list[Any]) -> str:

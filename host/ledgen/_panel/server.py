@@ -22,7 +22,7 @@ from .cards import ChipsView
 from .guards import add_headers, guard
 from .hub import Hub
 from .recorder import RecorderView
-from .script import Script, connect_call, opening_lines
+from .script import Script
 from .station import Station
 from .status import BoardStatus
 from .sweeps import SweepView
@@ -91,7 +91,7 @@ async def _serve(
     hub = Hub()
     station = Station(board, hub, reconnect)
     hub.when_deserted = station.stop_task
-    script = Script(hub, connect_call(board, rig_file), opening_lines(board))
+    script = Script(hub, board, rig_file)
     BoardStatus(hub, station, script)
     ChipsView(hub, station, script, _chips.cards())
     RecorderView(hub, station, script)

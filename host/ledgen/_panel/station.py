@@ -215,7 +215,8 @@ class Station:
                 self._owes_off = False
                 self._darken_quietly()
         except (LinkError, TimeoutError) as error:
-            self.trouble = "lost" if isinstance(error, LinkError) else "busy", str(error)
+            retrying = ". The panel keeps trying" if self._reconnect else ""
+            self.trouble = "lost" if isinstance(error, LinkError) else "busy", f"{error}{retrying}"
             self._tell_watchers()
 
     def _tell_watchers(self) -> None:

@@ -32,18 +32,21 @@ class Task:
         self._shown |= changes
         self._hub.publish(self._topic, self._shown | {"hasReport": self.report is not None})
 
-    async def run(self, name: str, job: Callable[[Board], list[str]]) -> None:
+    async def run(
+        self, name: str, job: Callable[[Board], list[str]], *, ends_dark: bool = True
+    ) -> None:
         """`job` returns the lines of Python that do the same."""
 
         def shown_job(board: Board) -> None:
             self._shown, self.report = {}, None
             self.show(name=name, state="running")
             try:
-                self._station.checkpoint()
                 self._script.add(job(board))
                 self.show(state="done")
             except Stopped:
                 self.show(state="ended", ending=f"The {name} was stopped.")
+                if ends_dark:
+                    self._script.add([f"board.off()  # the {name} was stopped"])
             except (ValueError, Error) as error:
                 self.show(state="ended", error=str(error))
             except BaseException:

@@ -5,7 +5,6 @@ import pytest
 import ledgen
 from ledgen._panel.script import as_python
 from ledgen.rig import CAT4016Settings, Rig
-from ledgen_gateware.spec.features import Feature
 from tests.host.panel.tab import open_tab
 
 CHIPS = "ncp5612", "cat4016", "ncp5623", "cat4026"
@@ -56,6 +55,19 @@ def test_the_script_begins_with_what_the_connection_had_chosen(bench):
         assert tab.ask("script").endswith(" as board:\n    board.cat4016.chips = 3\n")
 
 
+def test_a_rig_that_has_no_file_is_written_out(bench):
+    rig = Rig(
+        engines=Rig().design.features,
+        pins={"sync": "pmod_0:10"},
+        cat4016=CAT4016Settings(part="74hc595", chips=3),
+    )
+    board = ledgen.connect(bench.connect().transport, rig=rig)
+    with ledgen.panel.serve(board) as url, open_tab(url) as tab:
+        script, names = tab.ask("script"), {}
+    exec(script, names)
+    assert names["board"].rig == rig
+
+
 def test_a_drag_is_one_line(panel):
     tab = panel()
     for milliamps, gesture in ((1, 0.1), (2, 0.1), (3, 0.2), (4, None), (5, None)):
@@ -70,12 +82,11 @@ def test_a_drag_is_one_line(panel):
         [0] * 20 + [0.5, 1, 1] + [0] * 8,
         [],
         'C:\\new "rig"\'s\n.toml',
-        Rig(baud=1_000_000, engines=Feature.CAT4016, cat4016=CAT4016Settings(part="74hc595")),
-        Rig(pins={"probe0": "pmod_2:1"}),
+        {"scl_low": 6e-07},
     ],
 )
 def test_a_value_reads_back_as_it_was(value):
-    assert eval(as_python(value), {"ledgen": ledgen, "Feature": Feature}) == value
+    assert eval(as_python(value)) == value
 
 
 def test_a_long_run_is_written_as_a_product():

@@ -18,7 +18,7 @@ _LEVELS = range(spec.MAX_VALUE + 1)
 
 class Ncp5623Card(Card):
     feature = Feature.NCP5623
-    purpose = "An RGB LED, on I²C"
+    purpose = "RGB: set a current and a colour"
 
     @property
     def _currents(self) -> Sequence[float]:

@@ -42,7 +42,7 @@ export function knob(card, { name, fields: [field] }) {
       if (field.kind === "switch") {
         input.checked = value === true;
         input.indeterminate = !isKnown;
-      } else input.value = isKnown ? value : "";
+      } else if (input.value !== `${value ?? ""}`) input.value = value ?? ""; // keeps the caret
       if (isTyped) input.placeholder = value === null ? "unknown" : "–";
     }
     if (companion && gesture === null && !sender.isBusy) place(companion, field, value);
@@ -74,10 +74,13 @@ export function knob(card, { name, fields: [field] }) {
     place(companion, field, value);
     sender.change({ values: [value], gesture });
   });
-  companion?.addEventListener("change", () => {
-    gesture = null;
-    show(actual);
-  });
+  // A drag that ends where it began is no "change".
+  for (const type of ["change", "pointerup", "blur"]) {
+    companion?.addEventListener(type, () => {
+      gesture = null;
+      show(actual);
+    });
+  }
 
   const row = element(
     "div",

@@ -1,7 +1,7 @@
 // Where each LED of a chain lies, and how it is drawn.
 
 const LARGEST_PITCH = 34;
-const SMALLEST_PITCH = 6;
+const SMALLEST_PITCH = 9;
 const MOST_ROWS = 4;
 const BYTE_GAP = 0.35;
 const BYTE = 8;

@@ -7,6 +7,7 @@ import { element } from "./report/dom.js";
 import { Sender } from "./sender.js";
 
 const WHITE = 255;
+const TALL_PIXELS = 300;
 const HELP = "Arrow keys choose a channel, Space switches it, and Shift with an arrow paints.";
 
 /** Returns the `canvas`, its `tools`, and `show(matrix)`. */
@@ -59,6 +60,7 @@ export function paintableMatrix(card) {
       cursor = Math.min(cursor, matrix.levels.length - 1);
       const marked = hovered ?? (canvas.matches(":focus-visible") ? cursor : null);
       layout = layOut(matrix, canvas.clientWidth);
+      canvas.classList.toggle("tall", layout.height > TALL_PIXELS);
       drawMatrix(canvas, layout, matrix.levels, marked);
       const text = marked === null ? "" : describe(marked, matrix.levels[marked]);
       if (pointed.textContent !== text) pointed.textContent = text;
