@@ -67,6 +67,22 @@ def test_the_watchdog_darkens_it(tree):
     assert [level for _, level in Trace(tree / "pins.vcd").changes["lamp_enable"]] == [0, 1, 0]
 
 
+def test_the_panel_needs_no_card_to_darken_it(tree):
+    printed = script(
+        tree,
+        f"""
+        import sys; sys.path.append({str(HERE.parents[1])!r})
+        from tests.host.panel.tab import open_tab
+
+        board.lamp.switch(True)
+        with ledgen.panel.serve(board) as url, open_tab(url) as tab:
+            tab.ask("all_off")
+            print(board.lamp.state(), tab.ask("rig")["chips"][-1]["title"])
+        """,
+    )
+    assert printed == ["off LAMP"]
+
+
 def test_the_checker_judges_it_and_knows_its_light(tree):
     printed = script(
         tree,
