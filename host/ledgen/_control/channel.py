@@ -10,6 +10,7 @@ from ledgen._link.account import Progress, give_account
 from ledgen._link.session import Identity, Session, failure_error
 from ledgen.errors import (
     BoardResetError,
+    ChipError,
     Error,
     FeatureError,
     LinkError,
@@ -234,9 +235,17 @@ class BoardChannel:
         with self._talking(feed=feed):
             return self.session.read(page, feed=feed)
 
-    def read_memory(self, page: Page, count: int) -> bytes:
+    def read_memory(self, page: Page, count: int, darken: Callable[[], object]) -> bytes:
+        """This can take seconds, so it calls `darken` for a thread that is waiting to do that."""
         with self._talking():
-            return self.session.read_memory(page, count)
+            memory = self.session.read_memory(page, count, give_way=lambda: bool(self.urgent))
+        if memory is None:
+            with suppress(ChipError):  # that thread will hear of it
+                darken()
+            with self._talking():
+                memory = self.session.read_memory(page, count, give_way=lambda: False)
+        assert memory is not None
+        return memory
 
     def timeline_chips(self) -> Feature:
         """The chips that a playing timeline owns."""

@@ -114,6 +114,10 @@ def _lost_settings(reply: Reply, since: Reply | None) -> bool:
     return bool(is_new_reset or is_new_trip)
 
 
+class _ReadingStopped(Exception):
+    pass
+
+
 class Session:
     """Not safe for threads by itself. After any error, the next call starts from a clean state."""
 
@@ -215,8 +219,11 @@ class Session:
         is_news = _lost_settings(reply, since=self._known_halt)
         return reply.content, _halt_error(reply) if is_news else None
 
-    def read_memory(self, page: Page, count: int) -> bytes:
-        """A page that takes its address from the request, at the first `count` addresses."""
+    def read_memory(self, page: Page, count: int, give_way: Callable[[], bool]) -> bytes | None:
+        """A page that takes its address from the request, at the first `count` addresses.
+
+        It is `None` if `give_way` stops the reading.
+        """
 
         def inspect(reply: Reply) -> None:
             if reply.was_reset:
@@ -224,9 +231,15 @@ class Session:
             if reply.queued != self._offset % _OFFSETS:
                 self._in_step = False
                 raise other_host_error(self.line)
+            if give_way():
+                raise _ReadingStopped
 
         self._get_in_step()
-        return read_pages(self.line, page, count, inspect)
+        try:
+            return read_pages(self.line, page, count, inspect)
+        except _ReadingStopped:
+            self.line.ask(Action.PEEK, page=Page.IDENTITY)  # after this, no late reply can come
+            return None
 
     def drop_leftovers(self) -> None:
         """Have the next call discard what an earlier host left queued, not wait for it."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from ledgen._control.card import Button, Card, Field, Knob, Readout
 from ledgen._control.onlooker import LinkInUseError, Onlooker
-from ledgen.board import Board, channel_of
+from ledgen.board import Board
 from ledgen.errors import BudgetWarning
 
 from .hub import Hub
@@ -58,7 +58,6 @@ class ChipsView:
 
         def job(board: Board) -> str | None:
             with (
-                channel_of(board).lock,
                 self._script.taking_down(board, gesture) as scribe,
                 warnings.catch_warnings(record=True) as caught,
             ):

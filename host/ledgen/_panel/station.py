@@ -1,6 +1,7 @@
 """The one thread that works the board for the page, and the rule that `All off` wins."""
 
 import asyncio
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,8 @@ from typing import TypeVar
 from ledgen._control.onlooker import Onlooker
 from ledgen._link.transport import RealTime
 from ledgen.board import Board, channel_of
-from ledgen.errors import BoardResetError, Error, LinkError, WatchdogError
+from ledgen.errors import BoardResetError, ChipError, Error, LinkError, WatchdogError
+from ledgen_gateware.spec.pages import Page
 
 from .fair_lock import FairLock
 from .hub import Hub
@@ -46,13 +48,14 @@ class Station:
         """With no `reconnect`, the board is a script's, and so is a virtual board's time."""
         self.watchers: list[Callable[[], bool | None]] = []
         self.trouble: tuple[str, str] | None = None
-        self._halt: Error | None = None
         self.task: str | None = None
         self._hub = hub
         self._reconnect = reconnect
         self._thread = ThreadPoolExecutor(1, "ledgen-panel-board")
+        self._halt: Error | None = None
         self._reported_halt: Error | None = None
         self._offs = 0
+        """How often `All off` has been pressed. A job is dropped if that changes as it waits."""
         self._owes_off = False
         self._task_must_stop = False
         self._is_changing = False
@@ -60,18 +63,33 @@ class Station:
         self._adopt(board)
 
     async def run(self, job: Callable[[Board], _Result]) -> _Result:
-        """Call `job` on the board's thread, after those before it, unless `All off` comes first."""
-        if self.task:
-            raise Error(f"the {self.task} has the board: wait for it, or stop it")
-        return await self._queue(job)
+        """Call `job` with the board alone, after those before it, unless `All off` comes first."""
+        self._refuse_during_task()
+        offs = self._offs
 
-    async def run_task(self, name: str, job: Callable[[Board], _Result]) -> _Result:
-        """Like `run`, for a long job that calls `checkpoint` often. It keeps others out."""
-        if self.task:
-            raise Error(f"the {self.task} has the board: wait for it, or stop it")
+        def unless_overruled(board: Board) -> _Result:
+            with self._lock:
+                if offs != self._offs:
+                    raise Error("All off came first, so this was not done")
+                return job(board)
+
+        return await self._queue(unless_overruled)
+
+    async def run_task(self, name: str, job: Callable[[Board], None], *, ends_dark: bool) -> None:
+        """Like `run`, for a long job that calls `checkpoint` often. It keeps other jobs out."""
+        self._refuse_during_task()
         self.task, self._task_must_stop, self._read_at = name, False, 0
+
+        def unless_stopped(board: Board) -> None:
+            try:
+                if not self._task_must_stop:
+                    job(board)
+            except LinkError:
+                self._owes_off |= ends_dark
+                raise
+
         try:
-            return await self._queue(job)
+            await self._queue(unless_stopped)
         finally:
             self.task = None
 
@@ -83,6 +101,7 @@ class Station:
             self._look(afresh=True, may_reconnect=False)
         if self._task_must_stop:
             raise Stopped
+        self._refuse_if_lost()
 
     def stop_task(self) -> None:
         self._task_must_stop = True
@@ -92,16 +111,16 @@ class Station:
         self._offs += 1
         self.stop_task()
         # The first gets in between the present job's calls. The second undoes any that followed.
-        at_once = asyncio.ensure_future(asyncio.to_thread(self._darken_quietly))
-        loop = asyncio.get_running_loop()
+        at_once = threading.Thread(target=self._darken_quietly)
+        at_once.start()
 
         def darken(board: Board) -> None:
-            asyncio.run_coroutine_threadsafe(asyncio.wait([at_once]), loop).result()
+            at_once.join()
             with suppress(BoardResetError, WatchdogError):  # raised only once the chips are dark
                 board.off()
 
         try:
-            await loop.run_in_executor(self._thread, self._carry_out, darken)
+            await self._queue(darken)
         except LinkError as error:
             self._owes_off = True
             error.args = (
@@ -162,20 +181,19 @@ class Station:
         self.onlooker = Onlooker(channel)
         self._reported_halt = channel.last_halt
 
-    async def _queue(self, job: Callable[[Board], _Result]) -> _Result:
-        offs = self._offs
+    def _refuse_during_task(self) -> None:
+        if self.task:
+            raise Error(f"the {self.task} has the board: wait for it, or stop it")
 
-        def unless_cancelled(board: Board) -> _Result:
-            if offs != self._offs:
-                raise Error("All off came first, so this was not done")
-            return job(board)
-
-        loop = asyncio.get_running_loop()
-        return await loop.run_in_executor(self._thread, self._carry_out, unless_cancelled)
-
-    def _carry_out(self, job: Callable[[Board], _Result]) -> _Result:
+    def _refuse_if_lost(self) -> None:
         if self.trouble and self._is_lost:
             raise LinkError(self.trouble[1])
+
+    async def _queue(self, job: Callable[[Board], _Result]) -> _Result:
+        return await asyncio.get_running_loop().run_in_executor(self._thread, self._carry_out, job)
+
+    def _carry_out(self, job: Callable[[Board], _Result]) -> _Result:
+        self._refuse_if_lost()
         try:
             self._accept_halt()
             return job(self.board)
@@ -209,14 +227,22 @@ class Station:
                 if afresh or self.trouble:
                     self.onlooker.refresh()
                     self._read_at = time.monotonic()
+                if self._is_lost and not channel_of(self.board).streamer:
+                    self.onlooker.read(Page.TIME)  # it counts as lost until it has answered
                 self.trouble = None
                 self._tell_watchers()
             if self._owes_off:
+                with suppress(BoardResetError, WatchdogError, ChipError):  # the cards will show it
+                    self.board.off()
                 self._owes_off = False
-                self._darken_quietly()
-        except (LinkError, TimeoutError) as error:
-            retrying = ". The panel keeps trying" if self._reconnect else ""
-            self.trouble = "lost" if isinstance(error, LinkError) else "busy", f"{error}{retrying}"
+        except LinkError as error:
+            self.trouble = (
+                "lost",
+                f"{error}. The panel keeps trying" if self._reconnect else str(error),
+            )
+            self._tell_watchers()
+        except TimeoutError:
+            self.trouble = "busy", "a long call has it, such as a batch or the end of a recording"
             self._tell_watchers()
 
     def _tell_watchers(self) -> None:
@@ -232,7 +258,7 @@ class Station:
     @contextmanager
     def _turn(self) -> Iterator[None]:
         if not self._lock.acquire(timeout=_PATIENCE_SECONDS):
-            raise TimeoutError("the script is in a long call, or in a batch")
+            raise TimeoutError
         try:
             yield
         finally:

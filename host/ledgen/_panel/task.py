@@ -49,11 +49,12 @@ class Task:
                     self._script.add([f"board.off()  # the {name} was stopped"])
             except (ValueError, Error) as error:
                 self.show(state="ended", error=str(error))
+                raise
             except BaseException:
                 self.show(state="ended")
                 raise
 
-        await self._station.run_task(name, shown_job)
+        await self._station.run_task(name, shown_job, ends_dark=ends_dark)
 
     async def send_report(self, _request: web.Request) -> web.Response:
         if self.report is None:

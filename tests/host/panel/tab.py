@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import aiohttp
 
-_PATIENCE = 60
+_PATIENCE = 30
 
 
 class Tab:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import ledgen
+from tests.host.link.cable import cut, intact
 from tests.host.panel.tab import open_tab
 
 LIGHT = {"chip": "ncp5612", "control": "current", "values": [6]}
@@ -101,13 +102,28 @@ def test_all_off_cuts_a_scripts_wait_short_and_drops_what_is_queued(panel, bench
     thread = threading.Thread(target=board.ncp5623.wait_for_fade)
     thread.start()
     tab.until(lambda topics: topics["board"]["trouble"])
-    *_, last = [tab.send("operate", **LIGHT) for _ in range(3)]
+    queued = [tab.send("operate", **LIGHT) for _ in range(3)]
     tab.ask("all_off")
     thread.join()
     assert board.transport.now() < 3, "the fade takes over 7 s"
-    assert "All off came first" in tab.reply(last)["error"]
-    result = bench.check()
-    assert not any(result.leds()["ncp5612"] + result.leds()["ncp5623"])
+    assert all("All off came first" in tab.reply(number)["error"] for number in queued)
+    assert bench.check().leds()["ncp5623"] == (0, 0, 0)
+    assert bench.trace().rises("ncp5612_cntl") == []
+
+
+def test_all_off_does_not_wait_for_a_recording_to_be_read(board, cable):
+    board.ncp5612.set_current(6)
+    board.cat4016.show([0.5] * 16)
+    off = threading.Thread(target=board.off)
+    with board.capture(["cat4016_clk"]) as recording:
+        board.sleep(0.005)
+        began = cable.now()
+        cable.after(0.002, off.start)
+    off.join()
+    [dark] = cable.trace().falls("ncp5612_cntl", after=began * 1e9)
+    assert dark / 1e9 - began < (cable.now() - began) / 2
+    assert len(recording.edges("cat4016_clk")) > 1000
+    assert recording.check().ok
 
 
 def test_all_off_ends_a_sweep_and_controls_wait_for_it(panel, bench):
@@ -129,6 +145,19 @@ def test_stopping_the_server_ends_a_sweep_dark(bench):
         tab.until(lambda topics: topics["sweep"]["question"])
         server.__exit__(None, None, None)
     assert bench.trace().level("ncp5612_cntl") == 0
+
+
+def test_a_sweep_that_loses_the_board_ends_dark_once_it_is_back(board, cable):
+    with ledgen.panel.serve(board) as url, open_tab(url) as tab:
+        tab.send("sweep", rule="cntl_low", repeats=1)
+        tab.until(lambda topics: topics["sweep"]["question"])
+        cable.to_board = cut
+        assert "has not answered" in tab.until(lambda topics: topics["sweep"]["error"])
+        tab.until(lambda topics: topics["board"]["trouble"] and not topics["board"]["activities"])
+        assert cable.fpga.levels["ncp5612_cntl"] == 1
+        cable.to_board = intact
+        tab.until(lambda topics: (topics["card ncp5612"] or {})["headline"] == "off")
+    assert cable.fpga.levels["ncp5612_cntl"] == 0
 
 
 def test_a_late_answer_does_not_count_for_the_next_question(panel):

@@ -24,6 +24,7 @@ from ledgen_gateware.spec.pins import PROBES
 from ledgen_platforms.names import unknown
 
 from ..connection import Connection
+from ..darken import darken
 from .feed import feed_probes
 from .pads import PinChoice, choose_pads
 from .words import decode
@@ -203,7 +204,9 @@ class Recording:
             return
 
         size = words * WORD.size
-        memory = self._channel.read_memory(Page.CAPTURE_DATA, math.ceil(size / PAGE_BYTES))
+        memory = self._channel.read_memory(
+            Page.CAPTURE_DATA, math.ceil(size / PAGE_BYTES), lambda: darken(self._connection)
+        )
         signals = decode(memory[:size], self._pads, overflowed=overflowed)
         if self._trigger == "change":
             first_changes = [int(each.changes[0]) for each in signals.values() if len(each.changes)]
