@@ -39,7 +39,7 @@ def sweep(
         board: the board that the chip is wired to.
         rule: one of the checker's rules, or an open question; `ledgen margin --list` has them.
         values: the seconds to try, each rounded to 20 ns. By default the limit is searched for.
-            Without `works`, the datasheet's limit is tried too if those that work stop short.
+            Without `works`, the datasheet's limit is added if it lies where they begin to fail.
         works: called once in each trial, while the chip shows the outcome, and returns True or
             False. If it takes an argument, that is the interval in seconds. It must not change
             the chip under test. It is needed unless the chip answers on a pin, and then it

@@ -34,20 +34,12 @@ def search(interval: Interval, step: int, measure: Callable[[int], Point]) -> li
 def settle(
     interval: Interval, points: dict[int, Point], measure: Callable[[int], Point]
 ) -> list[Point]:
-    """Also try each value on which the verdict hangs, if those that work stop short of it."""
+    """Also try each value on which the verdict hangs, if the points leave it open."""
     last_allowed = _last_allowed(interval)
     for value in (_limit_or_past(interval), last_allowed, last_allowed + interval.rise):
-        if value in interval.allowed and _is_open(interval, points, value):
+        if (gap := _gap(interval, points)) and min(gap) < value < max(gap):
             points[value] = measure(value)
     return [points[value] for value in safest_first(interval, list(points))]
-
-
-def _is_open(interval: Interval, points: dict[int, Point], value: int) -> bool:
-    """Whether it lies past the values that work, and before any that does not."""
-    if gap := _gap(interval, points):
-        return min(gap) < value < max(gap)
-    is_harshest = value not in points and safest_first(interval, [*points, value])[-1] == value
-    return is_harshest and all(point.is_reliable for point in points.values())
 
 
 def _gap(interval: Interval, points: dict[int, Point]) -> tuple[int, int] | None:

@@ -91,7 +91,9 @@ def conclusion(margin: SweepResult) -> str:
         return f"{text}. {_doubt(margin)}" if margin.verdict is Verdict.UNRESOLVED else f"{text}."
     if margin.outcome is Outcome.NEVER_FAILS:
         if margin.verdict is Verdict.UNRESOLVED:
-            return f"It never fails {span}, but that stops short of the datasheet's limit."
+            return (
+                f"It never fails {span}, but that stops short of the datasheet's limit: try it too."
+            )
         return f"It never fails {span}, so any limit lies further out."
     if margin.outcome is Outcome.ERRATIC:
         return f"It is erratic: it fails even at {safest}, so there is no limit to give."

@@ -10,14 +10,20 @@ from tests.host.bench.sweep.planted import INTERVALS, is_dark, plant, watching
 from tests.host.link.cable import Cable, cut
 
 
-@pytest.mark.parametrize("values", ["5us,300ns", "5us,2us"])
 @pytest.mark.parametrize(("planted", "status"), [(430e-9, 0), (1450e-9, 1)])
-def test_values_that_skip_the_datasheets_limit_get_it_tried(bench, run, values, planted, status):
+def test_values_on_both_sides_of_the_datasheets_limit_get_it_tried(bench, run, planted, status):
     plant(bench, {"scl_low": planted})
-    ended, shown = run(f"margin scl_low --values {values} --repeats 1")
+    ended, shown = run("margin scl_low --values 5us,300ns --repeats 1")
     assert ended == status
     assert f"1.3 µs: {1 - status} of 1 worked" in shown
     assert "%" not in shown
+
+
+def test_values_that_stop_short_of_the_limit_are_no_pass_and_are_not_exceeded(bench, run):
+    plant(bench, {"scl_low": 1450e-9})
+    status, shown = run("margin scl_low --values 5us,2us --repeats 1")
+    assert status == 1
+    assert "never fails from 5 µs to 2 µs, but that stops short" in shown
 
 
 @pytest.mark.parametrize(("planted", "verdict"), [(1040e-9, "unresolved"), (1060e-9, "fail")])
