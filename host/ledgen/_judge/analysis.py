@@ -9,7 +9,7 @@ from ledgen._waveform.capture import BOARD_FORMAT, Assurance, Capture
 from ledgen._waveform.signal import UNKNOWN, known_stretches
 
 from .decoder import Decoder, PinSignals
-from .electrical import ScopedPin, between_edges, judge_inputs
+from .electrical import ScopedPin, between_edges, blur, judge_inputs
 from .limits import Judgement, judge, judge_fault
 from .not_logic import LOWEST_LOGIC_VOLTS, why_unread
 from .observations import Observations
@@ -103,7 +103,9 @@ def _analyse_chip(chip: Decoder, pins: PinSignals, capture: Capture, room: int) 
         starts, ends = observed.intervals(limit)
         if scoped and limit in chip.inputs.between_edges:
             starts, ends = between_edges(limit, starts, ends, scoped)
-        judgements.append(judge(chip.name, limit, starts, ends, rate))
+        judgements.append(
+            judge(chip.name, limit, starts, ends, rate, blur(chip.inputs, limit, scoped))
+        )
     for fault in observed.faults.values():
         judgements.append(judge_fault(chip.name, fault, *observed.intervals(fault)))
     for name, text in chip.caveats.items():

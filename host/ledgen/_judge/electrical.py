@@ -1,5 +1,6 @@
 """What only an oscilloscope shows: how fast a pin's edges are, and at which voltages it rests."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from .records import Verdict
 from .voltages import Supplies, VoltageRule, judge_together, level_rules, rating_rules
 
 _SAMPLES_IN_EDGE = 4
+_WANDER_DEVIATIONS = 4
 _POWER_UP_EDGES = 100
 """A first rise that takes this many times the limit is the supply coming up."""
 
@@ -83,7 +85,9 @@ def judge_inputs(
             band = [VoltageLine(format_percent(s), s * trace.high) for s in inputs.edge_shares]
             scoped[pin] = ScopedPin(trace, levels, band)
             if inputs.edge_time:
-                swings = trace.swings(*sorted(threshold.volts for threshold in band or levels))
+                # A pin that stays low has no high level to take shares of, only noise.
+                bounds = band if band and trace.high > trace.low else levels
+                swings = trace.swings(*sorted(threshold.volts for threshold in bounds))
                 scoped[pin] = ScopedPin(trace, levels, band, swings)
                 judgements += _judge_edges(pin, scoped[pin], swings, inputs.edge_time, observed)
             if cause := why_analogue(trace):
@@ -105,6 +109,16 @@ def between_edges(
     if closing:
         ends, _ = _edges_around(ends, closing)
     return starts, np.maximum(starts, ends)
+
+
+def blur(inputs: Inputs, limit: Limit, scoped: Mapping[str, ScopedPin]) -> tuple[int, int]:
+    """How much worse and better than it is a scope can make a margin look."""
+    traces = [scoped[pin].trace for pin in (limit.pins[0], limit.pins[-1]) if pin in scoped]
+    noise = round(_WANDER_DEVIATIONS * math.hypot(*(trace.wander for trace in traces)))
+    if limit not in inputs.between_edges:
+        return noise, noise
+    # An edge that is over within one sample is drawn across all of it, and so looks slow.
+    return noise + sum(trace.step // 4 for trace in traces), noise
 
 
 def _edges_around(times: Times, scoped: ScopedPin) -> tuple[Times, Times]:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from ledgen._waveform.signal import HIGH, UNKNOWN, Floats, Mask, Signal, Times
 
+from .steady import SAME_PERIOD
+
 _VALUES_AT_ONCE = 1 << 16
 
 
@@ -158,7 +160,7 @@ class Light:
             if start <= time < end or self._leads_into(time, start, length, lit):
                 return lit / length
             if end <= time <= end + length + self.jitter:
-                return self._last_duty(end, length, lit)
+                return np.nan if self._is_odd(int(index)) else self._last_duty(end, length, lit)
         return float(level == self.lit_level)
 
     def _leads_into(self, time: int, start: int, length: int, lit: int) -> bool:
@@ -167,6 +169,13 @@ class Light:
             return False
         dark = start - self.gate.start - self._lit_between(self.gate.start, start)
         return dark <= length - lit + self.jitter
+
+    def _is_odd(self, index: int) -> bool:
+        """Whether a period has the pulse of the one before it, but not its length."""
+        before, period = self.periods[max(index - 1, 0)], self.periods[index]
+        lengths, lits = np.diff([before, period]), self.lit_time(*np.array([before, period]).T)
+        is_unlike = np.ptp(lengths) > SAME_PERIOD * lengths.max() + self.jitter
+        return bool(is_unlike and np.ptp(lits) <= self.jitter)
 
     def _last_duty(self, start: int, length: int, lit_before: int) -> float:
         """A train's last period has no end to show, so it is taken to be as long as the others."""

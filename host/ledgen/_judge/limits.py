@@ -59,14 +59,20 @@ class Judgement:
 
 
 def judge(
-    chip: str, limit: Limit, starts: Times, ends: Times, sample_rate: float | None
+    chip: str,
+    limit: Limit,
+    starts: Times,
+    ends: Times,
+    sample_rate: float | None,
+    blur: tuple[int, int] = (0, 0),
 ) -> Judgement:
+    """`blur` is how much worse and better than it is a margin may look, on top of one sample."""
     margins = limit.margins(ends - starts)
     unresolved = np.zeros(len(margins), bool)
     if sample_rate:
         # Rounded up, since sample times are themselves rounded to the picosecond.
         sample = math.ceil(SECOND / sample_rate)
-        unresolved = (margins >= -sample) & (margins <= sample)
+        unresolved = (margins >= -sample - blur[0]) & (margins <= sample + blur[1])
     failed = (margins <= 0 if limit.relation == "<" else margins < 0) & ~unresolved
 
     bound = limit.time / SECOND

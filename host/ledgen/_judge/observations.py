@@ -60,8 +60,8 @@ class Observations:
     fields: list[Callable[[], Fields]] = field(default_factory=list)
     """They are worked out only for the viewer, so that a plain check does not pay for them."""
     faults: dict[str, Fault] = field(default_factory=dict)
-    fault_ends: list[int] = field(default_factory=list)
-    """A decoder may take these, to forget what the chip held at each."""
+    fault_times: list[int] = field(default_factory=list)
+    """Each fault's start and end. A decoder may take them, to forget what the chip held."""
     _first_notes: dict[str, tuple[int, str]] = field(default_factory=dict)
     _note_counts: Counter[str] = field(default_factory=Counter)
     _summed_up: list[tuple[float, float, str]] = field(default_factory=list)
@@ -73,7 +73,7 @@ class Observations:
     def fault(self, fault: Fault, starts: Times, ends: Times, advice: str) -> None:
         """Record each span in which a fault shows. The first sure one gives the advice."""
         if len(starts):
-            self.fault_ends += ends.tolist()
+            self.fault_times += [*starts.tolist(), *ends.tolist()]
             known = self.faults.get(fault.name)
             if not known or (known.sample_rate_needed and not fault.sample_rate_needed):
                 self.faults[fault.name] = replace(fault, advice=advice)

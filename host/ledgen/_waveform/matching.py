@@ -54,7 +54,7 @@ class FileChannel(NamedTuple):
     file: str = ""
     """Set where a capture has several."""
     may_pack: bool = False
-    """It is a column of whole numbers, whose bits can be asked for."""
+    """It is a column with no unit, whose bits can be asked for."""
 
     @property
     def source(self) -> tuple[str, str, int]:

@@ -17,6 +17,7 @@ from tests.host.judge.waves import (
     SOUT,
     US,
     Wave,
+    bus,
     failures,
     notes,
     rule,
@@ -63,6 +64,19 @@ def test_one_edge_is_enough_to_judge_it(tmp_path):
     assert failures(scope(wave, tmp_path, rise=900)) == ["cntl_rise"]
     with pytest.raises(ValueError, match="nothing to judge"):
         scope(wave, tmp_path, low=-6, high=-5, rise=900)
+
+
+def test_noise_on_a_line_that_stays_low_is_no_edge(tmp_path):
+    wave = Wave({SCL: 0, SDA: 0}).pwm(2 * US, 2 * US, 5, SCL)
+    result = scope(wave, tmp_path, step=100, low=0.05, noise=0.03)
+    assert rule(result, "sda_rise").verdict == "not exercised"
+
+
+@pytest.mark.parametrize("setup", [100, 1300])
+def test_edges_within_one_sample_fail_no_legal_bus(tmp_path, setup):
+    wave = bus().write(0x55, setup=setup).write(0x2A, setup=setup).wait(US)
+    result = scope(wave, tmp_path, step=250, rise=1, fall=1, noise=0.03)
+    assert (failures(result), [frame.data for frame in result.i2c_frames]) == ([], [[0x55], [0x2A]])
 
 
 def test_a_slow_scope_cannot_judge_edges(tmp_path):

@@ -68,6 +68,14 @@ def test_round_or_huge_volts_are_still_volts(tmp_path, high):
     assert "pwm_overshoot" in failures(read(tmp_path, "Time (s),pwm (V)\n" + rows))
 
 
+@pytest.mark.parametrize(
+    ("high", "failed"), [(3.3, []), (12, ["pwm_high_level_max", "pwm_overshoot"])]
+)
+def test_a_row_for_each_change_has_its_volts_judged(tmp_path, high, failed):
+    rows = "".join(f"{1000 * n},{high}\n{1000 * n + 50},0\n" for n in range(5))
+    assert failures(read(tmp_path, "Time (us),pwm (V)\n" + rows)) == failed
+
+
 def test_a_steady_pin_can_fail(tmp_path):
     assert "cntl_overshoot" in failures(scope(Wave({"cntl": 1}).wait(9 * US), tmp_path, high=9))
 

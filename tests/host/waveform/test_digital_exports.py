@@ -67,6 +67,7 @@ EXPORTS = {
     "Rigol": (rigol("D7-D0", "0x{word:02X}"), "D0", "D1"),
     "Rigol's floats": (rigol("D15-D8", "{word:.6e}"), "D8", "D9"),
     "WaveForms": (WAVEFORMS + samples("{t:g},{word}"), "Data[0]", "Data[1]"),
+    "from a spreadsheet": ("Time [ns],Data\n" + samples("{ns},{word:.1f}"), "Data[0]", "Data[1]"),
     "plain hex": ("Time [ns],port\n" + samples("{ns},0x{word:x}"), "port[0]", "port[1]"),
     "z": (changes().replace(",1", ",z"),),
     "Z": (changes().replace(",1\n", ",Z\n"),),
@@ -94,6 +95,12 @@ def test_the_bus_is_found(tmp_path, export):
 def test_a_packed_column_is_not_taken_for_volts(tmp_path, content, channel, cure):
     with pytest.raises(ValueError, match=cure):
         read(tmp_path, content, channels={"pwm": channel})
+
+
+def test_volts_that_begin_as_whole_numbers_are_not_packed(tmp_path):
+    volts = [0] * 2000 + [2, 3.3, 3.3, 3.3, 3.3, 3.3, 0, 0] * 3
+    result = read(tmp_path, "Time [us],pwm\n" + "".join(f"{n},{v}\n" for n, v in enumerate(volts)))
+    assert rule(result, "pwm_high_level").worst == 3.3
 
 
 def test_z_is_unknown_on_a_pin_with_no_pull_up(tmp_path):

@@ -217,7 +217,7 @@ def _decode(
     scl = pins["scl"]
     models: dict[int, _Model] = {}
     frames = i2c.decode_bus(scl, pins["sda"], observed)
-    faults, observed.fault_ends = sorted(observed.fault_ends, reverse=True), []
+    faults, observed.fault_times = sorted(observed.fault_times, reverse=True), []
 
     def forget_until(time: int) -> None:
         while faults and faults[-1] <= time:
@@ -227,6 +227,10 @@ def _decode(
 
     for start, end, frame in frames:
         forget_until(start)
+        # It may be several frames, whose STOPs and STARTs the samples have missed.
+        if faults and faults[-1] <= end:
+            faults.append(start)
+            forget_until(start)
         if frame.address in addresses:
             if frame.address not in models:
                 models[frame.address] = _Model(frame.address, settings, observed, scl.start)

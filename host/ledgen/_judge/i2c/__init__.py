@@ -15,7 +15,7 @@ from ..records import I2CFrame
 from .faults import find_faults
 from .fields import byte_fields
 from .frames import Spans, frames
-from .lines import CLOCKS_PER_BYTE, Bus, without_spikes
+from .lines import CLOCKS_PER_BYTE, Bus, with_ties, without_spikes
 
 PERIOD = Limit(
     "scl_period", f"SCL period ({format_rate(FAST.max_hz)})", ("scl",), SECOND // FAST.max_hz
@@ -48,6 +48,8 @@ def decode_bus(
         text = f"a spike of up to {SPIKE_NS} ns on {line.upper()} is ignored, as by the chip"
         observed.note(f"{line}_spike", spikes, text)
 
+    if observed.traces:
+        sda = with_ties(sda, scl, observed.sample_period)
     bus = Bus.of(scl, sda, observed.sample_period)
     _measure_clocks(bus, observed)
     _measure_conditions(bus, observed)

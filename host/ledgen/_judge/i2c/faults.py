@@ -48,7 +48,7 @@ def find_faults(bus: Bus, spans: Spans, observed: Observations) -> None:
             "look for a glitch on either line, or a probe on the wrong wire"
         )
         fault = _CUT_BYTE
-        if spans.is_frame.any() and _may_lack_restarts(bus, spans, cut, observed.sample_period):
+        if spans.is_frame.any() and _may_join_frames(bus, spans, cut, observed.sample_period):
             fault, advice = _unresolved(fault), _TOO_COARSE
         observed.fault(fault, bus.scl.rises[first_clocks], spans.ends[cut], advice)
 
@@ -71,13 +71,14 @@ def _unresolved(fault: Fault) -> Fault:
     return replace(fault, sample_rate_needed=_RATE_TO_SEE_CONDITIONS)
 
 
-def _may_lack_restarts(bus: Bus, spans: Spans, cut: Times, sample_period: int) -> bool:
-    """Whether each cut frame could be two whole ones, with a START lost between samples."""
+def _may_join_frames(bus: Bus, spans: Spans, chosen: Times, sample_period: int) -> bool:
+    """Whether each of these frames could be a whole one and more, parted between two samples."""
     if bus.may_hide_conditions(sample_period):
         return True
-    for first, count in rows(spans.first_clocks[cut], spans.bit_counts[cut]):
-        after_bytes = np.arange(first + 1, first + count, CLOCKS_PER_BYTE)[1:]
-        if not bus.may_hide_start(after_bytes, sample_period).any():
+    for first, count in rows(spans.first_clocks[chosen], spans.bit_counts[chosen]):
+        after_bytes = np.arange(first + CLOCKS_PER_BYTE, first + count, CLOCKS_PER_BYTE)
+        may_stop = bus.may_hide_stop(after_bytes, sample_period)
+        if not (may_stop | bus.may_hide_start(after_bytes + 1, sample_period)).any():
             return False
     return True
 
@@ -167,7 +168,7 @@ def _check_unframed_bytes(bus: Bus, observed: Observations) -> None:
     fault, advice = _UNFRAMED, "no START comes before it, so the chip ignores it"
     if after_dip[lost][0]:
         advice = "a dip on SDA while SCL is high ends the frame, so the command is lost"
-    elif bus.may_hide_start(firsts[lost], observed.sample_period).all():
+    elif observed.sample_period >= FAST.start_hold_ns * NS:
         fault, advice = _unresolved(fault), _TOO_COARSE
     observed.fault(fault, clocks[firsts[lost]], clocks[stops[lost] - 1], advice)
 

@@ -44,6 +44,19 @@ def without_spikes(line: Signal, *, prompt_falls: bool = False) -> tuple[Signal,
     return Signal(line.times[kept], line.levels[kept], line.end), line.times[firsts]
 
 
+def with_ties(sda: Signal, scl: Signal, sample_period: int) -> Signal:
+    """SDA, with each change moved onto an edge of SCL that is under half a sample away.
+
+    A scope's edges are placed between its samples, and noise then decides which comes first.
+    """
+    if not len(scl.changes):
+        return sda
+    reach = sample_period // 2
+    nearest = scl.changes[np.searchsorted(scl.changes[:-1], sda.changes - reach)]
+    times = np.where(np.abs(nearest - sda.changes) < reach, nearest, sda.changes)
+    return Signal.from_changes(np.append(sda.start, times), sda.levels, sda.start, sda.end)
+
+
 @dataclass(frozen=True)
 class Bus:
     """The two lines. A *condition* is a START or a STOP, and a *clock* is a rise of SCL."""
@@ -101,13 +114,21 @@ class Bus:
         return sample_period > _SHORTEST_PULSE and self.typical_high <= 2 * sample_period
 
     def may_hide_start(self, clocks: Times, sample_period: int) -> Mask:
-        """Mark the clocks before which both lines fall in one sample that a START could fit in."""
-        clocks = clocks + (self.scl.levels[0] == HIGH) - 1
+        """Mark the clocks before which SDA falls with SCL, in samples that a START could fit in."""
         if sample_period < _SHORTEST_PULSE or not len(self.scl.falls):
             return np.zeros(len(clocks), bool)
-        falls = self.scl.falls[clocks.clip(0, len(self.scl.falls) - 1)]
-        may_hide: Mask = (self.sda.before(falls) == HIGH) & (self.sda.at(falls) == LOW)
+        falls = self.scl.falls.take(clocks - (self.scl.levels[0] == LOW), mode="clip")
+        was_high = self.sda.before(falls - _longest_sample(sample_period)) == HIGH
+        may_hide: Mask = (was_high | (self.sda.before(falls) == HIGH)) & (self.sda.at(falls) == LOW)
         return may_hide
+
+    def may_hide_stop(self, clocks: Times, sample_period: int) -> Mask:
+        """Mark the clocks with which SDA rises, in samples that a STOP could fit in."""
+        rises = self.scl.rises[clocks]
+        soon_after = self.sda.at(rises + _longest_sample(sample_period))
+        is_high = (self.bits[clocks] == HIGH) | (soon_after == HIGH)
+        may_hide: Mask = (self.sda.before(rises) == LOW) & is_high
+        return may_hide & (sample_period >= _SHORTEST_PULSE)
 
     @cached_property
     def clocks_after_pauses(self) -> Times:

@@ -184,9 +184,9 @@ class CsvReader:
 def _channel(position: int, column: Column) -> FileChannel:
     """A bit of a column has the column's position as its `code`."""
     name, bits = bus_in(column.name) or (column.name, range(1))
-    if len(bits) > 1 and column.radix:
+    if len(bits) > 1 and not column.volts:
         return FileChannel(name, 0, code=str(position), bits=bits)
-    return FileChannel(column.name, position, aliases=column.aliases, may_pack=bool(column.radix))
+    return FileChannel(column.name, position, aliases=column.aliases, may_pack=not column.volts)
 
 
 def _sigrok_samples(stamps: Times, stated_period: Fraction | None) -> Times:

@@ -27,7 +27,7 @@ _PREFIX = "|".join(_PREFIXES)
 _TIME_UNIT = re.compile(rf"({_PREFIX})(?:s|secs?|seconds?)")
 _VOLT_UNIT = re.compile(rf"({_PREFIX})(?:v|volts?|voltage|v ?dc)")
 _UNIT_IN_A_LABEL = (
-    re.compile(r"(time) unit: ?(\w+)"),  # SignalTap's
+    re.compile(r"(time) unit: ?(\w+)", re.IGNORECASE),  # SignalTap's
     re.compile(r"(.*?) ?[(\[](?:[Uu]nits?: ?)?([^()\[\]]*)[)\]]"),
     re.compile(r"(.*?)(?:(?:^| )in | ?/ ?|[_ ])([^\W\d_]+)"),
     re.compile(r"(ch\d+|time)([^\W\d_]+)", re.IGNORECASE),

@@ -92,10 +92,9 @@ class Column:
     volts: float | None
     """The volts in its unit, if the file states one."""
     time: TimeColumn | None
-    radix: int | None = None
-    """Set if it holds whole numbers with no unit, which may pack several channels."""
+    radix: int = 10
     is_digital: bool = False
-    """The file shows that its numbers are no volts."""
+    """The file shows that whole numbers in it are no volts."""
     bit: int | None = None
     """Set if only this bit of its numbers is wanted."""
 
@@ -124,7 +123,7 @@ def time_columns(table: Table) -> list[TimeColumn]:
     if not found and 0 not in table.indices and re.search(r"\d", table.body[-1][0]):
         # Reading it names the cell that is not a time.
         found = [TimeColumn(0, table.label(0), Counts.TIME)]
-    if any(column.counts is Counts.SAMPLES for column in found):
+    if _numbers_rows(table.cells(table.indices[0])):
         found = [replace(column, falls=_falls(table.cells(column.index))) for column in found]
     return sorted(found, key=lambda column: column.index)
 
@@ -158,10 +157,9 @@ def channel_columns(table: Table, times: list[TimeColumn]) -> list[Column]:
 
 
 def _with_radix(column: Column, table: Table) -> Column:
-    cells, stated = table.cells(column.index), _at(table.radixes, column.index)
-    is_bus = bus_in(column.name) is not None
-    radix = radix_of(cells, stated) or (10 if is_bus else None)
-    is_digital = is_bus or bool(stated) or radix in (2, 16) or (radix == 10 and table.from_analyser)
+    stated = _at(table.radixes, column.index)
+    radix = radix_of(table.cells(column.index), stated)
+    is_digital = bool(stated) or radix != 10 or table.from_analyser
     return replace(column, radix=radix, is_digital=is_digital)
 
 
@@ -278,6 +276,10 @@ def _rises(cells: Row) -> bool:
         return False
     rises = sum(later > earlier for earlier, later in pairwise(numbers))
     return rises > 0 and rises >= _MOSTLY * (len(numbers) - 1)
+
+
+def _numbers_rows(cells: Row) -> bool:
+    return all(map(str.isdecimal, cells)) and _rises(cells)
 
 
 def _falls(cells: Row) -> bool:

@@ -206,6 +206,9 @@ def _first_row(rows: Sequence[Row], table: Sequence[int], listed: list[str]) -> 
 
 
 def _is_timed_header(row: Row, table: Sequence[int]) -> bool:
+    is_one_setting = len([cell for cell in row if cell]) == 1 and is_setting(row[0])
+    if is_one_setting:
+        return False
     return any(map(is_time_label, _cells(row, table))) and _could_be_names(row, table)
 
 

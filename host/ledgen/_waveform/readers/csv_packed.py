@@ -7,11 +7,12 @@ from functools import lru_cache
 
 from .csv_cells import FLOATING_VALUE, number_and_unit
 
-RADIXES = {"binary": 2, "octal": 8, "unsigned": 10, "signed": 10, "hex": 16}
+_RADIXES = {"binary": 2, "octal": 8, "unsigned": 10, "signed": 10, "hex": 16}
 """By the words in the second row of a Vivado export."""
 
 _BUS = re.compile(r"(.*?) ?\[(\d{1,3})(?::|\.\.)(\d{1,3})\]")
 _POD = re.compile(r"([^\W\d]+ ?)(\d{1,2}) ?[-:~] ?\1(\d{1,2})")
+_HEX = re.compile(r"(0x)?[\da-f]+h?", re.IGNORECASE)
 _MARKED = re.compile(r"0x([\da-f]+)|([\da-f]+)h", re.IGNORECASE)
 
 
@@ -31,17 +32,15 @@ def is_radix_row(row: Sequence[str]) -> bool:
     return bool(row) and row[0].lower().startswith("radix - ")
 
 
-def radix_of(cells: Sequence[str], stated: str) -> int | None:
-    """That of a column of whole numbers, or None if it holds anything else."""
-    if stated.lower() in RADIXES:
-        return RADIXES[stated.lower()]
-    digits = [cell for cell in cells if cell.lower().strip("xz")]
-    if len(set(map(len, digits))) == 1 and all(re.fullmatch("[01]+", cell) for cell in digits):
-        return 2 if any(re.match(r"0\d", cell) for cell in digits) else 10
-    if all(cell.isdecimal() for cell in digits):
-        return 10
-    is_hex = all(_MARKED.fullmatch(cell) or re.fullmatch(r"(?i)[\da-f]+", cell) for cell in digits)
-    return 16 if is_hex else None
+def radix_of(cells: Sequence[str], stated: str) -> int:
+    """The one that the file states for a column, or else the one that its cells show."""
+    if stated.lower() in _RADIXES:
+        return _RADIXES[stated.lower()]
+    digits = {cell for cell in cells if cell.lower().strip("xz")}
+    if all(map(str.isdecimal, digits)):
+        is_padded = len(set(map(len, digits))) == 1 and any(re.match(r"0\d", c) for c in digits)
+        return 2 if is_padded and not "".join(digits).strip("01") else 10
+    return 16 if all(map(_HEX.fullmatch, digits)) else 10
 
 
 @lru_cache(maxsize=4096)

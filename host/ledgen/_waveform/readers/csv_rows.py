@@ -159,7 +159,7 @@ class RowParser:
             self.first_empty.setdefault(column.index, line)
             return math.nan
         if column.bit is not None:
-            if (level := parse_bit(cell, column.radix or 10, column.bit)) is None:
+            if (level := parse_bit(cell, column.radix, column.bit)) is None:
                 raise ValueError(f"{column.name!r} is {cell[:20]!r}, which has no bits; {DAMAGED}")
             return level
         value = parse_value(cell, column.volts or 1.0, self._layout.decimal_mark)

@@ -13,6 +13,7 @@ from .csv_rows import NO_TIME, Block, packed_error
 
 _OPENING_ROWS = 10_000
 _MOSTLY = 0.9
+_SAFE_VOLTS = -0.3, 5.5
 _MOST_PACKED = 15
 """Several whole numbers up to this are bits. No instrument measures in whole volts."""
 
@@ -104,20 +105,22 @@ class Series:
     def _analog(
         self, column: Column, times: Times, values: Volts, is_even: bool
     ) -> Changes | Samples:
-        if column.is_digital and not _is_damaged_logic(values):
-            raise packed_error(column)
-        if column.volts is None and _is_damaged_logic(values):
+        if column.volts is None and not column.is_digital and _is_damaged_logic(values):
             line, value = self._first_other[column]
             raise ValueError(
                 f"line {line}: {column.name!r} is {value:g}, not 0, 1 or X; if the column is in "
                 f"volts, name it '{column.name} [V]'"
             )
         low, high = values.min(), values.max()
-        if column.radix and high <= _MOST_PACKED and len(np.unique(values)) > 2:
+        if _is_packed(column, values):
             raise packed_error(column)
         # Logic levels under a heading of volts, or a row for each change with volts for levels.
         may_be_logic = (low, high) == (0, 1) or (not is_even and low < high)
         if may_be_logic and ((values == low) | (values == high)).all():
+            if column.volts and not is_even and (low < _SAFE_VOLTS[0] or high > _SAFE_VOLTS[1]):
+                # Each level holds until the next row, and must be judged against the ratings.
+                steps = np.maximum.accumulate(np.column_stack([times - 1, times]).ravel()[1:])
+                return Samples(steps, values.repeat(2)[:-1], has_unit=True)
             changed = _changed(values)
             return Changes(times[changed], (values[changed] == high).astype(np.uint8))
         return Samples(times, values, has_unit=column.volts is not None)
@@ -142,6 +145,17 @@ def _levels(values: Volts) -> Levels:
 def _is_level(values: Volts) -> Mask:
     is_level: Mask = (values == 0) | (values == 1) | np.isnan(values)
     return is_level
+
+
+def _is_packed(column: Column, values: Volts) -> bool:
+    if column.volts or _has_fractions(values[:_OPENING_ROWS]) or _has_fractions(values):
+        return False
+    known = values[np.isfinite(values)]
+    return column.is_digital or (known.max(initial=0) <= _MOST_PACKED and len(np.unique(known)) > 2)
+
+
+def _has_fractions(values: Volts) -> bool:
+    return bool((np.floor(values) < values).any())
 
 
 def _is_damaged_logic(values: Volts) -> bool:

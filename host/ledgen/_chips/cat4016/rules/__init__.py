@@ -22,6 +22,7 @@ from ledgen._waveform.signal import HIGH, LOW, UNKNOWN, Levels, Signal, Times, r
 from ..part import Part
 from ..settings import CHAIN_BITS, CAT4016Settings
 from .blank import decode_blank
+from .doubts import sure_bits, without_lost_pulses
 from .fields import word_fields
 from .latches import Latches, find_latches, note_special_mode
 from .limits import caveats, inputs_of, limits_of, second_hand_rules
@@ -68,6 +69,10 @@ def _decode(
         leds_per_chip=part.bits,
     )
     light = decode_blank(part, part.timing_at(settings.supply, settings.milliamps), light, observed)
+    if observed.sample_period:
+        sure = _registers(sure_bits(every_pin, bits, observed), chips * part.bits)
+        light = replace(light, values=sure)
+        light = without_lost_pulses(light, every_pin, limits_of(settings), observed.sample_period)
     if len(opens) or "blank" in pins:
         observed.lights.append(light)
 
