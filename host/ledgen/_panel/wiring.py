@@ -11,6 +11,7 @@ from ledgen._control.steps import chip_name
 from ledgen.circuit import review
 from ledgen.rig import Rig
 from ledgen_gateware.spec.features import EVERY_CHIP, feature_names
+from ledgen_platforms.boards import ONBOARD_UART
 
 _PMOD_POWER = {"5": "GND", "6": "3.3 V", "11": "GND", "12": "3.3 V"}
 _PMOD_COLUMNS = range(1, 7), range(7, 13)
@@ -32,7 +33,7 @@ def pinout(rig: Rig) -> dict[str, Any]:
     elsewhere = []
     for pin in design.fitted_pins:
         package_pin, position, resources = locations[pin.name]
-        if position is None:
+        if position is None or design.pins[pin.name] in ONBOARD_UART.values():
             shared = f" ({', '.join(resources)})" if resources else ""
             elsewhere.append(f"{pin.name} on package pin {package_pin}{shared}")
             continue

@@ -103,8 +103,8 @@ function spriteFor(shade, pitch) {
 }
 
 function drawLed(pen, pitch, shade) {
-  ring(pen, 0, 0, pitch * LENS_RADIUS, "#2b3344", Math.max(1, pitch / 24));
-  pen.fillStyle = "#171c27";
+  ring(pen, 0, 0, pitch * LENS_RADIUS, "#414c63", Math.max(1, pitch / 16));
+  pen.fillStyle = "#1a202c";
   pen.fill();
 
   function glow(alpha, ...stops) {

@@ -11,7 +11,7 @@ export function pinoutCard({ connectors, elsewhere, note }) {
     { title: "Pinout", purpose: "Go by the numbers: pin 1 is square", kind: "wide" },
     element("div", { class: "pcb" }, connectors.map(connector)),
     elsewhere.length > 0 &&
-      element("p", { class: "footnote" }, `Not on a connector: ${elsewhere.join(", ")}.`),
+      element("p", { class: "footnote" }, `Elsewhere on the board: ${elsewhere.join(", ")}.`),
     note ? element("pre", { class: "remark unresolved" }, note) : null,
   );
 }
@@ -28,11 +28,16 @@ function contact(place) {
   const item = element(
     "li",
     {
-      class: pin ? "wired" : power ? "power" : "free",
+      class: pin ? "wired" : power ? "power" : "unused",
       title: pin && `${pin}, on package pin ${packagePin}`,
     },
     element("i", { class: number === "1" && "first" }, number),
-    element("span", {}, element("b", {}, signal ?? power ?? "free"), element("small", {}, details)),
+    element(
+      "span",
+      {},
+      element("b", {}, signal ?? power ?? "unused"),
+      element("small", {}, details),
+    ),
   );
   if (owner) item.style.setProperty("--wire", `hsl(${HUES[hue % HUES.length]} 90% 74%)`);
   return item;
