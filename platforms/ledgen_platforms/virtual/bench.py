@@ -85,6 +85,7 @@ class Bench(wiring.Component):
             chain.hurried.eq(timing.too_fast),
             chain.bits.eq(controls.chain_bits),
             chain.min_period.eq(controls.min_clock_period),
+            chain.sout_lag.eq(controls.sout_lag),
             chain.clk.eq(wires["cat4016_clk"]),
             chain.sin.eq(wires["cat4016_sin"]),
         ]

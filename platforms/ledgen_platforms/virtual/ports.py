@@ -19,6 +19,7 @@ CONTROLS = Record(
     trigger=1,
     chain_bits=11,
     min_clock_period=10,
+    sout_lag=16,
     sout_unwired=1,
     sout_shorted=1,
     present=1,

@@ -1,6 +1,6 @@
 """As much of each chip as the FPGA can see. Every register rests while its pins do."""
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -11,7 +11,7 @@ from .ports import CONTROLS
 
 
 class ShiftChain(wiring.Component):
-    """A shift register of so many `bits`. `sout` changes one cycle after `clk` rises.
+    """A shift register of so many `bits`. `sout` changes `sout_lag` + 1 cycles after `clk` rises.
 
     A 1 that follows a 0 is lost if `clk` rose fewer than `min_period` cycles before, or if
     `hurried` is high as it rises.
@@ -22,6 +22,7 @@ class ShiftChain(wiring.Component):
             {
                 "bits": In(CONTROLS.widths["chain_bits"]),
                 "min_period": In(CONTROLS.widths["min_clock_period"]),
+                "sout_lag": In(CONTROLS.widths["sout_lag"]),
                 "hurried": In(1),
                 "clk": In(1),
                 "sin": In(1),
@@ -43,14 +44,21 @@ class ShiftChain(wiring.Component):
         last_bit = Signal()
         recovering = Signal.like(self.min_period)
         too_fast = recovering > 1
+        last_sout = Signal()
+        lagging = Signal.like(self.sout_lag)
 
         m.d.sync += last_clk.eq(self.clk)
         m.d.comb += [
             head.en.eq(self.clk & ~last_clk),
             head.data.eq(self.sin & (last_bit | ~(too_fast | self.hurried))),
             tail.addr.eq(head.addr - self.bits),
-            self.sout.eq(tail.data),
+            self.sout.eq(Mux(lagging, last_sout, tail.data)),
         ]
+        with m.If(head.en):
+            m.d.sync += [last_sout.eq(tail.data), lagging.eq(self.sout_lag)]
+        with m.Elif(lagging):
+            m.d.sync += lagging.eq(lagging - 1)
+
         with m.If(head.en):
             m.d.sync += [
                 head.addr.eq(head.addr + 1),

@@ -29,6 +29,7 @@ class Wiring:
         cat4016_edge_latch: They latch on LATCH's rise, and are not transparent while it is high.
         cat4016_max_clock_hz: In Hz. Clocked any faster, the chain misses each 1 that follows a 0,
             as if SIN rose too slowly.
+        sout_seconds: From CLK's rise to SOUT's change. It is rounded to the 20 ns grid.
         sout_unwired: SOUT reads high, through the FPGA's pull-up.
         ncp5623_address: `None` leaves the chip out, and a pair puts two chips on the bus.
         stretch_seconds: The seconds for which the chip holds SCL low after it acknowledges a byte.
@@ -54,6 +55,7 @@ class Wiring:
     cat4016_bits: int = cat4016.CHANNELS
     cat4016_edge_latch: bool = False
     cat4016_max_clock_hz: float = cat4016.MAX_CLOCK_HZ
+    sout_seconds: float = 1 / CLOCK_HZ
     sout_unwired: bool = False
     sout_shorted: bool = False
 
@@ -81,6 +83,7 @@ class Wiring:
         whole("cat4016_chips", self.cat4016_chips, 1, most_bits // bits)
         slowest = math.ceil(CLOCK_HZ / _largest("min_clock_period"))
         number("cat4016_max_clock_hz", self.cat4016_max_clock_hz, slowest, CLOCK_HZ)
+        number("sout_seconds", self.sout_seconds, 1 / CLOCK_HZ, _largest("sout_lag") / CLOCK_HZ)
         addresses = _addresses_of(self)
         if len(addresses) > len(ncp5623.ADDRESSES):
             raise ValueError(f"ncp5623_address must be at most two addresses, not {addresses!r}")
@@ -110,6 +113,7 @@ def controls_of(wiring: Wiring) -> dict[str, int]:
     controls = {
         "chain_bits": int(wiring.cat4016_chips) * int(wiring.cat4016_bits),
         "min_clock_period": math.ceil(CLOCK_HZ / wiring.cat4016_max_clock_hz),
+        "sout_lag": round(wiring.sout_seconds * CLOCK_HZ) - 1,
         "sout_unwired": wiring.sout_unwired,
         "sout_shorted": wiring.sout_shorted,
         "present": bool(addresses),

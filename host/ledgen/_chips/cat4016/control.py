@@ -9,11 +9,12 @@ from ledgen._control.choices import RigView
 from ledgen._control.steps import Step, step
 from ledgen._instruments.chip_control import ChipControl, DarkeningStage, Dimmer
 from ledgen_gateware.spec import commands
+from ledgen_gateware.spec.clock import CLOCK_HZ, NS_PER_SECOND
 from ledgen_gateware.spec.features import Feature
 
 from .cues import Cat4016Planner
 from .driver import Cat4016
-from .engine_timing import DIMMING_PERIOD, EngineTiming
+from .engine_timing import DIMMING_PERIOD, EngineTiming, cycles_of
 from .settings import CAT4016Settings
 from .state import Cat4016Mirror, LongestShift
 from .words import chips_reached, unpack
@@ -44,10 +45,14 @@ class Cat4016Control(ChipControl):
 
     def virtual_wiring(self, rig: RigView) -> dict[str, Any]:
         settings = settings_of(rig, CAT4016Settings)
+        timing = settings.datasheet.timing_at(settings.supply)
+        # SOUT is as late as the part allows, and as the grid can make it.
+        latest = int((timing.sout_max or 0) * CLOCK_HZ / NS_PER_SECOND)
         return {
             "cat4016_chips": settings.chips,
             "cat4016_bits": settings.datasheet.bits,
             "cat4016_edge_latch": settings.datasheet.edge_latch,
+            "sout_seconds": max(latest, cycles_of(timing.sout_min), 1) / CLOCK_HZ,
         }
 
     def rest_for_pattern(self, channel: BoardChannel, pins: Collection[str]) -> list[Step]:

@@ -17,12 +17,11 @@ from ledgen_gateware.spec import cat4016, commands
 from ledgen_gateware.spec.pages import PAGE_BYTES, Page
 
 from .driver import Cat4016
+from .engine_timing import EngineTiming
 from .part import Part
 from .settings import CHAIN_BITS, CAT4016Settings
 
 PROBE_BYTES = 2 * commands.MAX_WORDS
-SAFE_SLOWDOWN = 24
-"""1 MHz, which even poor wiring carries."""
 _ROUNDS = 4
 _ECHOED_BITS = 8 * PROBE_BYTES * _ROUNDS
 _STORED_BITS = 256
@@ -44,7 +43,7 @@ def check_chain(channel: BoardChannel) -> Iterator[Finding]:
         yield unchecked("it is showing greyscale: run `ledgen off` first")
         return
     chosen = round(cat4016.MAX_CLOCK_HZ / chain.clock) - 1
-    safe = max(chosen, SAFE_SLOWDOWN)
+    safe = channel.choices.get(EngineTiming).safe_slowdown(chosen)
     try:
         part = settings_of(channel.rig, CAT4016Settings).datasheet
         yield from _findings(channel, part, chain.chips, chosen, safe)

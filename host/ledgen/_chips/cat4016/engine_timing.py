@@ -20,6 +20,8 @@ from .settings import CAT4016Settings
 DIMMING_PERIOD = CLOCK_HZ // spec.DIMMING_HZ
 
 _CYCLE_NS = NS_PER_SECOND / CLOCK_HZ
+_SAFE_SLOWDOWN = 24
+"""1 MHz, which even poor wiring carries."""
 
 
 def cycles_of(nanoseconds: float | None) -> int:
@@ -54,8 +56,8 @@ class EngineTiming(NamedTuple):
     def of(cls, settings: CAT4016Settings) -> "EngineTiming":
         # A current that the rig does not give may be the highest.
         timing = settings.datasheet.timing_at(settings.supply, settings.milliamps or math.inf)
-        # SIN moves as CLK falls, and each chip's SOUT must reach the next chip within a period.
-        chip_to_chip = (timing.sout_max or 0) + (timing.data_setup or 0)
+        # SIN moves as CLK falls, and each chip's SOUT must reach the next chip before CLK does.
+        chip_to_chip = (timing.sout_max or 0) + (timing.data_setup or 1)
         halves = (timing.clock_high, timing.clock_low, timing.data_setup, timing.data_hold)
         periods = (NS_PER_SECOND / timing.clock, chip_to_chip)
         half = max(*map(cycles_of, halves), *(cycles_of(period / 2) for period in periods))
@@ -103,6 +105,11 @@ class EngineTiming(NamedTuple):
         slowest = spec.MAX_CLOCK_HZ / (1 + spec.MAX_SLOWDOWN)
         hz = number("clock", hz, slowest, self.settings.highest_clock, "Hz")
         return max(math.ceil(spec.MAX_CLOCK_HZ / hz - 1e-6) - 1, self.least_slowdown)
+
+    def safe_slowdown(self, chosen: int) -> int:
+        """For a clock at which SOUT is sure to be read in time: at most half the part's fastest."""
+        halved = min(2 * self.least_slowdown + 1, spec.MAX_SLOWDOWN)
+        return max(chosen, halved, _SAFE_SLOWDOWN)
 
     def legal_brightness(self, lit: int) -> int:
         """The most of the dimmer's period, up to `lit`, that leaves BLANK no short pulse."""

@@ -16,7 +16,7 @@ from ledgen_gateware.spec import commands
 from ledgen_gateware.spec.features import Feature
 
 from .driver import Cat4016
-from .echo import PROBE_BYTES, SAFE_SLOWDOWN, held_bits, shift
+from .echo import PROBE_BYTES, held_bits, shift
 from .engine_timing import DIMMING_PERIOD, EngineTiming, cycles_of
 from .rules.limits import inputs_of, limits_of, second_hand_rules
 from .settings import CAT4016Settings
@@ -160,10 +160,10 @@ class _Cat4016Runner(TrialRunner):
         return sent.startswith(held_bits(self.channel, self._chain_bits))
 
     def _shift_zeros(self) -> None:
-        channel = self.channel
-        chosen = channel.choices.get(EngineTiming).slowdown_for(Cat4016(channel).clock)
+        channel, timing = self.channel, self.channel.choices.get(EngineTiming)
+        chosen = timing.slowdown_for(Cat4016(channel).clock)
         try:
-            shift(channel, max(chosen, SAFE_SLOWDOWN), bytes(PROBE_BYTES))
+            shift(channel, timing.safe_slowdown(chosen), bytes(PROBE_BYTES))
         finally:
             channel.send(step(commands.CAT4016_CLOCK, slowdown=chosen))
 

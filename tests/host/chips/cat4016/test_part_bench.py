@@ -127,3 +127,38 @@ def test_a_sweep_finds_the_limit_of_an_odd_chain_of_74hc595s(bench, rule, limit)
 def test_a_sweep_says_that_its_limit_is_second_hand(bench):
     board = bench.connect('[cat4016]\npart = "tlc5916"')
     assert "second-hand" in str(sweep(board, "clk_high", values=[40e-9], repeats=1))
+
+
+SLOW = """name = "ZX12"
+source = "made up"
+bits = 12
+latch = "edge"
+supply = [3, 5]
+[timing]
+clock = "1 MHz"
+"""
+
+
+@pytest.mark.parametrize(
+    ("times", "delay"),
+    [
+        ("sout_min = 90", 100e-9),
+        ("sout_min = 90\nsout_max = 610", 600e-9),
+        ("sout_max = 1000", 1e-6),
+    ],
+)
+def test_the_virtual_chips_sout_keeps_the_parts_own_limits(bench, run, tmp_path, times, delay):
+    (tmp_path / "slow.toml").write_text(SLOW + times)
+    bench.connect('[cat4016]\npart = "slow.toml"\nchips = 3')
+    status, shown = run(f"doctor --chip cat4016 --rig {tmp_path / 'rig.toml'}")
+    assert (status, "4096 bits came back intact" in shown) == (0, True), shown
+    delays = {each.worst for each in bench.check().rules if each.name.startswith("sout_delay")}
+    assert delays == {delay}
+
+
+def test_the_doctor_passes_a_slow_part_whose_sout_the_wires_delay_further(bench, run, tmp_path):
+    (tmp_path / "slow.toml").write_text(SLOW + "sout_max = 980")
+    bench.connect('[cat4016]\npart = "slow.toml"')
+    bench.rewire(sout_seconds=1040e-9)
+    status, shown = run(f"doctor --chip cat4016 --rig {tmp_path / 'rig.toml'}")
+    assert (status, "SOUT is too late to be read at full speed" in shown) == (0, True), shown
