@@ -244,7 +244,7 @@ class Board(_Drivers):
         from ._bench.chip_bench import chips_named
         from ._bench.selftest.run import SelfTest
 
-        fitted = None if chips is None else chips_named(chips)
+        fitted = None if chips is None else chips_named(chips, self.rig)
         return SelfTest(self._connection, _chips.benches(), fitted).run(progress)
 
     def sleep(self, seconds: float) -> None:

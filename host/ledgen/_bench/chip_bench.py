@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from ledgen._circuit.chip_circuit import ChipCircuit
 from ledgen._common.chip_settings import chip_title
+from ledgen._common.chip_settings import chip_title
 from ledgen._control.channel import BoardChannel
 from ledgen._control.steps import chip_name
 from ledgen_gateware.spec.features import EVERY_CHIP, Feature, feature_names
@@ -70,13 +71,16 @@ class ChipBench:
         """Put back what a reset would, and darkening does not. The chip is dark, and stays so."""
 
 
-def chips_named(names: Collection[str]) -> Feature:
-    """Raises `ValueError` unless they are the names of one chip or more, in any case."""
+def chips_named(names: Collection[str], rig: object = None) -> Feature:
+    """Raises `ValueError` unless they name one chip or more, or the rig's parts, in any case."""
     if isinstance(names, str) or not isinstance(names, Collection) or not names:
         raise ValueError(f"chips must be a list of names, such as ['cat4016'], not {names!r}")
+    known = {chip: Feature[chip.upper()] for chip in feature_names(EVERY_CHIP)}
+    if rig is not None:
+        known = {chip_title(rig, chip).lower(): each for chip, each in known.items()} | known
     chips = Feature(0)
     for name in (str(each).lower() for each in names):
-        if name not in feature_names(EVERY_CHIP):
-            raise unknown("chip", name, feature_names(EVERY_CHIP))
-        chips |= Feature[name.upper()]
+        if name not in known:
+            raise unknown("chip", name, known)
+        chips |= known[name]
     return chips

@@ -137,7 +137,7 @@ def _survey(
     from ledgen._bench.sweep.wording import conclusion
     from ledgen.board import connection_of
 
-    chips = chips_named(names) if names else EVERY_CHIP & board.identity.features
+    chips = chips_named(names, board.rig) if names else EVERY_CHIP & board.identity.features
     _say(f"Sweeping every rule that needs no person, {_WARNING}")
     return run_survey(
         connection_of(board),

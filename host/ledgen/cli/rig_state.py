@@ -48,8 +48,9 @@ def doctor(chip: FittedChips = None, port: Port = None, rig: RigFile = None) -> 
     from ledgen._bench.doctor import diagnose
     from ledgen._bench.finding import Grade
     from ledgen.board import connection_of
+    from ledgen.rig import load_rig
 
-    chips = chips_named(chip) if chip else EVERY_CHIP
+    chips = chips_named(chip, load_rig(rig)) if chip else EVERY_CHIP
     benches = [bench for bench in _chips.benches() if bench.feature in chips]
     failed = False
     with ledgen.connect(port, rig=rig) as board:

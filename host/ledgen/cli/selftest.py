@@ -22,8 +22,9 @@ def selftest(
     from ledgen._bench.chip_bench import chips_named
     from ledgen._bench.selftest.run import SelfTest
     from ledgen.board import connection_of
+    from ledgen.rig import load_rig
 
-    chips = chips_named(chip) if chip else None
+    chips = chips_named(chip, load_rig(rig)) if chip else None
     check_writable(out)
     with ledgen.connect(port, rig=rig) as board:
         test = SelfTest(connection_of(board), _chips.benches(), chips)

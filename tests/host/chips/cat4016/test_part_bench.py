@@ -162,3 +162,13 @@ def test_the_doctor_passes_a_slow_part_whose_sout_the_wires_delay_further(bench,
     bench.rewire(sout_seconds=1040e-9)
     status, shown = run(f"doctor --chip cat4016 --rig {tmp_path / 'rig.toml'}")
     assert (status, "SOUT is too late to be read at full speed" in shown) == (0, True), shown
+
+
+def test_a_chip_can_be_chosen_by_the_name_of_the_rigs_part(bench, run, tmp_path):
+    board = bench.connect(HC595)
+    subjects = {each.subject for each in board.selftest(["74HC595"]).findings}
+    assert subjects == {"link", "bitstream", "pins", "74hc595"}
+    rig = f"--rig {tmp_path / 'rig.toml'}"
+    assert "74hc595 the chain's length is 1" in run(f"doctor --chip 74hc595 {rig}")[1]
+    status, shown = run(f"doctor --chip tlc5916 {rig}")
+    assert (status, "unknown chip 'tlc5916'" in shown) == (2, True)
