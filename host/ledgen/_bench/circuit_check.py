@@ -31,6 +31,8 @@ def check_circuit(channel: BoardChannel, bench: ChipBench) -> Iterator[Finding]:
         yield unchecked(f"{text}; its part file has none for {wording.listed(names)}")
     else:
         yield passed(text)
+    if heat := wording.unjudged_heat(figures):
+        yield unchecked(heat)
 
 
 def _failure(figures: list[Figure]) -> str:

@@ -1,11 +1,11 @@
 """The E96 series, and the choice of the resistor that sets a chip's current."""
 
-from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
 from ledgen_gateware.spec.ranges import number
 
 from .figure import DECIMALS
+from .wording import amount
 
 _E96 = [round(100 * 10 ** (step / 96)) for step in range(96)]
 
@@ -31,8 +31,11 @@ class CurrentResistor(NamedTuple):
     def choose(self, part: str, milliamps: float) -> float:
         """The E96 value that gives the most current up to `milliamps`."""
         values = e96(*self.ohms)
-        least, most = self.milliamps(values[-1]), self.milliamps(self.ohms[0])
-        # The least is rounded up, so that the number in the message is one that works.
-        least = float(Context(3, ROUND_CEILING).create_decimal(str(least)))
-        number(f"the {part}'s current", milliamps, least, float(f"{most:.4g}"), "mA")
+        most, least = (float(f"{self.milliamps(ohms):.4g}") for ohms in self.ohms)
+        number(f"the {part}'s current", milliamps, least, most, "mA")
+        if (faintest := self.milliamps(values[-1])) > milliamps:
+            raise ValueError(
+                f"every E96 value that the {part} takes gives more than {milliamps:g} mA: "
+                f"fit the largest, {amount(values[-1], 'Ω')}, for {faintest:.4g} mA"
+            )
         return next(ohms for ohms in values if self.milliamps(ohms) <= milliamps)

@@ -64,6 +64,8 @@ def _chip(figures: list[Figure]) -> Iterator[Text]:
     if any(figure.second_hand for figure in figures):
         text = "this rests on second-hand figures: confirm them in the datasheet"
         yield _labelled(_SECOND_HAND, text, "yellow")
+    if heat := wording.unjudged_heat(figures):
+        yield _labelled("heat", heat, "yellow")
     if any(figure.missing for figure in figures):
         yield _labelled("not checked", wording.request(figures), "yellow")
     for group in wording.by_cures(figures):

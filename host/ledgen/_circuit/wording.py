@@ -38,6 +38,20 @@ def advice(figure: Figure) -> str:
     return "; or ".join(f"{cure.text} ({setting(cure)})" for cure in figure.cures)
 
 
+def unjudged_heat(figures: Iterable[Figure]) -> str:
+    """Warns of one chip's heat if it is known but has no limit, since no verdict then does."""
+    heat = [
+        amount(each.value, each.unit)
+        for each in figures
+        if each.name in ("dissipation", "junction")
+        and each.verdict is FigureVerdict.NOT_CHECKED
+        and each.value is not None
+    ]
+    if not heat:
+        return ""
+    return f"one chip may reach {listed(heat)}, with no limit to judge by: see that it can bear it"
+
+
 def by_cures(figures: Iterable[Figure]) -> list[list[Figure]]:
     """Those that fail, with the ones together that have the same cures."""
     groups: dict[tuple[Cure, ...], list[Figure]] = {}

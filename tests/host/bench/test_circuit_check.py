@@ -1,5 +1,7 @@
 """The circuit review, inside the doctor and the self-test."""
 
+import pytest
+
 HOT = "[cat4016]\nsupply = 3.3\nrset = 600\nled_supply = 5\nled_vf = 2\ntheta_ja = 60\n"
 
 
@@ -37,3 +39,17 @@ def test_with_such_a_key_the_same_rig_is_not_lit(bench):
     result = bench.connect("[ncp5623]\nrbias = '30k'\nsupply = 3.8").selftest(["ncp5623"])
     assert not result.ok
     assert not any("commanded" in each.text for each in result.findings)
+
+
+@pytest.mark.parametrize(
+    ("keys", "heat"),
+    [
+        ("rset = 600\nled_supply = 5", "5.28 W,"),
+        ("part = 'mbi5026'\nrset = 220\nled_supply = 12", "15 W and 1110 °C,"),
+        ("part = 'tlc5916'\nrset = 220\nled_supply = 12", "7.43 W,"),
+    ],
+)
+def test_heat_that_has_no_limit_is_still_told(bench, run, tmp_path, keys, heat):
+    bench.connect(f"[cat4016]\nled_vf = 2\n{keys}")
+    for command in ("circuit", "doctor --chip cat4016"):
+        assert f"one chip may reach {heat}" in run(f"{command} --rig {tmp_path / 'rig.toml'}")[1]

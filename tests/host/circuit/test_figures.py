@@ -135,7 +135,9 @@ def test_a_push_pull_part_takes_its_current_from_the_users_resistors():
     assert figures("cat4016", **HC595, led_supply=5)["led_supply"].verdict == "note"
 
 
-@pytest.mark.parametrize(("rset", "volts"), [(1000, 0.6), (720, 0.8), (250, 0.8), (None, 0.8)])
+@pytest.mark.parametrize(
+    ("rset", "volts"), [(1000, 0.6), (720, 0.6), (715, 0.8), (250, 0.8), (None, 0.8)]
+)
 def test_the_headroom_that_a_part_needs_at_its_current(rset, volts):
     keys = {"rset": rset} if rset else {}
     assert figures("cat4016", part="mbi5026", **keys)["headroom"].limit == volts

@@ -136,6 +136,7 @@ def test_the_e96_series():
         ("cat4016", 39.99, 1540),
         ("CAT4016", 100, 604),
         ("ncp5612", 30, 10_000),
+        ("cat4016", 2.041, 29_400),
         ("ncp5612", 0.509, 590_000),
         ("ncp5623", 30, 48_700),
         ("ncp5623", 7.2, 200_000),
@@ -158,11 +159,14 @@ def test_the_rigs_part_governs_the_resistor():
 @pytest.mark.parametrize(
     ("chip", "milliamps", "message"),
     [
-        ("cat4016", 101, "the CAT4016's current must be a number from 2.05 to 100 mA, not 101"),
-        ("cat4016", 0, "from 2.05 to 100 mA"),
-        ("cat4016", float("nan"), "from 2.05 to 100 mA"),
+        ("cat4016", 101, "the CAT4016's current must be a number from 2 to 100 mA, not 101"),
+        ("cat4016", 0, "from 2 to 100 mA"),
+        ("cat4016", float("nan"), "from 2 to 100 mA"),
         ("cat4016", "25", "must be a number"),
-        ("ncp5612", 0.5, "from 0.509 to 30 mA"),
+        ("ncp5612", 0.49, "from 0.5 to 30 mA"),
+        ("ncp5612", 0.5, "gives more than 0.5 mA: fit the largest, 590 kΩ, for 0.5085 mA"),
+        ("cat4016", 2, "fit the largest, 29.4 kΩ, for 2.041 mA"),
+        ("tlc5916", 5, "fit the largest, 3.74 kΩ, for 5.013 mA"),
         ("ncp5623", 38, "from 7.2 to 37 mA"),
         ("cat4061", 20, "unknown chip 'cat4061': did you mean"),
         ("74hc595", 5, "give supply and a lower led_vf under"),
@@ -171,3 +175,8 @@ def test_the_rigs_part_governs_the_resistor():
 def test_a_current_that_no_resistor_gives(chip, milliamps, message):
     with pytest.raises(ValueError, match=message):
         ledgen.circuit.resistor(chip, milliamps)
+
+
+def test_an_led_supply_over_the_rating_has_a_cure_even_if_the_leds_need_more():
+    (cure,) = changed("cat4016", led_supply=12, led_vf=9)["led_supply"].cures
+    assert (cure.key, cure.value) == ("led_supply", 5.5)

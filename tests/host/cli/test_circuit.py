@@ -92,7 +92,7 @@ def test_a_part_is_named_and_second_hand_figures_are_marked(run, rig):
     [
         ("--current 25mA", "is not CHIP=MA"),
         ("--current cat4016=25V", 'write it like "6 mA"'),
-        ("--current cat4016=1A", "from 2.05 to 100 mA"),
+        ("--current cat4016=1A", "from 2 to 100 mA"),
         ("--current cat4016=5 --current Cat4016=6", "two currents"),
     ],
 )

@@ -184,7 +184,7 @@ class Cat4016Circuit(ChipCircuit[CAT4016Settings]):
     def remedies(self) -> Iterator[Remedy]:
         settings = self.settings
         lowest, highest = LOW_VOLTAGE
-        volts = tenths(settings.led_vf or lowest, self._outputs.max_volts or highest)
+        volts = tenths(lowest, self._outputs.max_volts or highest)
         volts = nearest_first(volts, settings.led_supply)
         yield remedy("led_supply", volts, "V", "feed the LEDs from {}")
         ohms = nearest_first(e96(*self._useful_led_ohms()), settings.led_ohms or 0)
