@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 from ledgen._circuit.chip_circuit import ChipCircuit
 from ledgen._common.chip_settings import chip_title
-from ledgen._common.chip_settings import chip_title
 from ledgen._control.channel import BoardChannel
 from ledgen._control.steps import chip_name
 from ledgen_gateware.spec.features import EVERY_CHIP, Feature, feature_names
