@@ -58,7 +58,12 @@ class Supplies:
             # A supply that is itself too high raises no rating.
             volts = np.array([min(given, most)])
         low, high = np.array([chip.thresholds(max(supply, least)) for supply in volts.tolist()]).T
-        return cls(volts, low, high, chip.rating)
+        if rating := chip.rating:
+            # A rating on the rails themselves would fail the scope's own error.
+            error = _GAIN_ERROR * float(volts.max())
+            lowest, overshoot = min(rating.lowest, -error), max(rating.overshoot, error)
+            rating = rating._replace(lowest=lowest, overshoot=overshoot)
+        return cls(volts, low, high, rating)
 
 
 class Readings(NamedTuple):

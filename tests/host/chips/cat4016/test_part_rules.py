@@ -222,3 +222,10 @@ def test_the_command_takes_a_part(tmp_path, run):
     assert (status, "74HC595 Eight LEDs a chip" in output) == (1, True)
     status, output = run(f"check {path} --part 74hc959")
     assert (status, "did you mean '74hc595'" in output) == (2, True)
+
+
+@pytest.mark.parametrize("supply", [3.3, None])
+def test_a_rating_on_the_rails_fails_no_error_of_the_scope(tmp_path, supply):
+    wave, chip = write([0x55, 0x55], half=400, width=400), rig("74hc595", supply=supply)
+    assert failures(scope(wave, tmp_path, low=-0.04, high=3.36, rig=chip)) == []
+    assert "clk_undershoot" in failures(scope(wave, tmp_path, low=-0.25, rig=chip))
