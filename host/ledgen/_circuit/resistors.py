@@ -33,6 +33,8 @@ class CurrentResistor(NamedTuple):
         values = e96(*self.ohms)
         most, least = (float(f"{self.milliamps(ohms):.4g}") for ohms in self.ohms)
         number(f"the {part}'s current", milliamps, least, most, "mA")
+        if not values:
+            raise ValueError(f"the {part} takes no E96 value: check its range of currents")
         if (faintest := self.milliamps(values[-1])) > milliamps:
             raise ValueError(
                 f"every E96 value that the {part} takes gives more than {milliamps:g} mA: "

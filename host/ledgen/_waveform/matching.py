@@ -87,7 +87,8 @@ def match_pins(
     if not chosen:
         raise ValueError(
             f"no channel is named after a pin. The channels are {_listing(channels)}. "
-            f"Say which is which with --map PIN=CHANNEL; the pins are {', '.join(CHIP_PINS)}"
+            f"Say which is which with --map PIN=CHANNEL; the pins are {', '.join(CHIP_PINS)}. "
+            "For another shift register's pin names, give its `part`"
         )
     return {pin: chosen[pin] for pin in CHIP_PINS if pin in chosen}, notes
 

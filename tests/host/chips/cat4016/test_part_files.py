@@ -6,7 +6,8 @@ import re
 import pytest
 
 from ledgen._chips.cat4016.part import load_part, shipped_parts
-from ledgen.rig import CAT4016Settings, load_rig
+from ledgen.circuit import resistor
+from ledgen.rig import CAT4016Settings, Rig, load_rig
 
 OWN = """\
 name = "Lamp12"
@@ -127,6 +128,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, saved):
         ('"50 mA"', "50\nheadroom = [0.6, 0.8]", "outputs.headroom must have a figure for each"),
         ('"50 mA"', "50\ntolerance = 6", "outputs.tolerance must be a number from 0 to 1, not 6"),
         ('"50 mA"', "50\n[levels]\nhigh = 2", "levels.high needs levels.low"),
+        ("rset_volts = ", "rset_volts = 0 # ", "outputs.rset_volts must be a number from 0.01"),
         ('"SCK"', '"latch"', "pins.clk has 'latch', which is a name of the latch pin"),
         ("bits = 12", 'bits = 12\nsecond_hand = "timng"', "unknown second_hand 'timng'"),
         ("bits = 12", "bits = 12\nheat = 3", "heat must be a table"),
@@ -137,6 +139,18 @@ def test_a_bad_file_is_refused_by_its_name_and_key(tmp_path, good, bad, message)
     assert good in OWN
     with pytest.raises(ValueError, match=rf"own\.toml: .*{re.escape(message)}"):
         read(tmp_path, OWN.replace(good, bad))
+
+
+def test_heat_may_be_written_with_its_units(tmp_path):
+    heat = read(tmp_path, OWN + '\n[heat]\ntheta_ja = "60 °C/W"\nmax_junction = "150 °C"').heat
+    assert (heat.theta_ja, heat.max_junction) == ((60,), 150)
+
+
+def test_a_range_of_currents_with_no_e96_value_in_it(tmp_path):
+    read(tmp_path, OWN.replace('"50 mA"', "47\nmin_current = 47"))
+    rig = Rig(cat4016=CAT4016Settings(part=tmp_path / "own.toml"))
+    with pytest.raises(ValueError, match="the Lamp12 takes no E96 value"):
+        resistor("cat4016", 47, rig=rig)
 
 
 def test_a_rig_finds_a_part_file_beside_itself_and_a_shipped_part_in_any_case(tmp_path):

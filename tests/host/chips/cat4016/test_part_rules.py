@@ -229,3 +229,9 @@ def test_a_rating_on_the_rails_fails_no_error_of_the_scope(tmp_path, supply):
     wave, chip = write([0x55, 0x55], half=400, width=400), rig("74hc595", supply=supply)
     assert failures(scope(wave, tmp_path, low=-0.04, high=3.36, rig=chip)) == []
     assert "clk_undershoot" in failures(scope(wave, tmp_path, low=-0.25, rig=chip))
+
+
+def test_a_parts_own_pin_names_with_no_part_named_get_the_cure(tmp_path):
+    path = renamed(write([0x55]), tmp_path, clk="SRCLK", sin="SER", latch="RCLK")
+    with pytest.raises(ValueError, match="give its `part`"):
+        check(path)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ledgen._common.quantity import (
     CELSIUS,
+    CELSIUS_PER_WATT,
     COUNT,
     FRACTION,
     HERTZ,
@@ -44,17 +45,20 @@ _SUPPLY = _Kind(VOLTS, 0.5, 20, "V")
 _VOLTS = _Kind(VOLTS, 0, 1000, "V")
 _CURRENT = _Kind(MILLIAMPS, 0.1, 10_000, "mA")
 _SHARE = _Kind(FRACTION, 0, 1)
-_HEAT = _Kind(COUNT, 1, 1000)
 
 _FIGURES: dict[str, dict[str, _Kind]] = {
     "timing": dict.fromkeys(Timing._fields, _TIME) | {"clock": _Kind(HERTZ, 1e5, 1e9, "Hz")},
     "levels": dict.fromkeys(InputLevels._fields, _VOLTS)
     | dict.fromkeys(("low_share", "high_share"), _SHARE),
     "outputs": dict.fromkeys(Outputs._fields, _CURRENT)
-    | dict.fromkeys(("rset_volts", "max_volts", "headroom"), _VOLTS)
+    | dict.fromkeys(("max_volts", "headroom"), _VOLTS)
     | dict.fromkeys(("tolerance", "matching"), _SHARE)
-    | {"typical_rset": _Kind(OHMS, 1, 1e6, "ohms")},
-    "heat": dict.fromkeys(Heat._fields, _HEAT) | {"ambient": _Kind(CELSIUS, -100, 200, "°C")},
+    | {"rset_volts": _VOLTS._replace(low=0.01), "typical_rset": _Kind(OHMS, 1, 1e6, "ohms")},
+    "heat": {
+        "theta_ja": _Kind(CELSIUS_PER_WATT, 1, 1000, "°C/W"),
+        "max_junction": _Kind(CELSIUS, 1, 1000, "°C"),
+        "ambient": _Kind(CELSIUS, -100, 200, "°C"),
+    },
 }
 _LISTS = ("headroom", "headroom_at", "theta_ja", "ambient")
 """These may have any number of figures, whatever the `columns`."""
