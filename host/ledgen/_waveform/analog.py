@@ -1,6 +1,6 @@
 """A pin's voltage over time, as an oscilloscope recorded it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -69,7 +69,10 @@ class AnalogTrace:
     @cached_property
     def edge_time(self) -> int:
         """The usual time from one threshold to the other, or zero if there is no edge."""
-        starts, ends, _ = self.swings(*self.thresholds)
+        opening = replace(self, volts=self.volts[:_SAMPLES_TO_SURVEY])
+        starts, ends, _ = opening.swings(*self.thresholds)
+        if not len(starts):
+            starts, ends, _ = self.swings(*self.thresholds)
         return int(np.median(ends - starts)) if len(starts) else 0
 
     @property

@@ -214,6 +214,11 @@ def cat4026(rng, illegal):
             darks = [dark] * 4
             story.broken = start, start + 4 * (lit + dark)
         story.modulate(PWM, 1, lit, darks, [1])
+        # A capture of just the gap and the first pulse holds one whole period of something.
+        length, train = 3 * period + lit, story.shown[-2].train
+        story.shown.append(
+            Shown(start - 2 * length, start + 2 * length, (lit / length,), 0.01, train)
+        )
     story.show([0])
     wave.wait(3 * period)
     return story

@@ -123,6 +123,11 @@ def test_a_capture_triggered_by_a_long_start_passes(tmp_path, end):
     assert (result.ok, notes(result)) == (True, ["no_whole_frame"])
 
 
+def test_a_window_on_a_run_of_zeros_is_no_dead_probe(tmp_path):
+    part = window(bus().write(0x00, **SLOW), 57 * US, 187 * US)
+    assert part.check(tmp_path).ok
+
+
 def test_the_rest_of_a_frame_may_hold_a_pause(tmp_path):
     wave = Wave({SCL: 0, SDA: 0}).clock(1).clock(0, high=40 * US).byte(0x3F).byte(0x55).stop()
     assert wave.check(tmp_path).ok

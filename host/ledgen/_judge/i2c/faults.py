@@ -177,7 +177,7 @@ def _check_without_frames(bus: Bus, false_starts: int, observed: Observations) -
     scl, sda = bus.scl, bus.sda
     if advice := _diagnose(bus, false_starts):
         fault = _NO_FRAME
-        if bus.may_hide_start(_bursts(bus)[0], observed.sample_period).any():
+        if bus.may_hide_start(np.arange(len(scl.rises)), observed.sample_period).any():
             fault, advice = _unresolved(fault), _TOO_COARSE
         observed.fault(fault, *_activity(bus), advice)
     elif len(scl.rises) > 1 and not len(sda.changes) and sda.levels[0] == LOW:
@@ -201,7 +201,9 @@ def _diagnose(bus: Bus, false_starts: int) -> str | None:
     if not len(sda.changes):
         # A recovery that fails may be tried again, but only while SDA is low.
         longest = (stops - firsts).max(initial=0) if sda.levels[0] == LOW else len(scl.rises)
-        if longest > RECOVERY_CLOCKS:
+        # A window that is all clocks may lie in a frame's run of zeros.
+        is_inside = sda.levels[0] == LOW and not len(bus.clocks_after_pauses)
+        if longest > (_SHORTEST_WRITE if is_inside else RECOVERY_CLOCKS):
             return f"SCL makes {clocks}, but SDA never moves and looks dead; check SDA's probe"
         return None
 
