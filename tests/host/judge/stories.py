@@ -199,7 +199,7 @@ def cat4026(rng, illegal):
     for index in range(2):
         level = rng.randrange(2)
         story.show([level])
-        wave.hold(PWM, level, rng.randint(3 * period, 60 * MS))
+        wave.hold(PWM, level, rng.randint(20 * MS, 60 * MS))  # less could be a period of PWM
         story.show([0])
         wave.hold(PWM, 0, 3 * period)
         lit = rng.choice([3334, rng.randint(period // 10, period * 4 // 10), period * 9 // 10])
