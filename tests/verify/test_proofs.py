@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.verify.proofs.blank_hold import BlankHoldProof
 from tests.verify.proofs.cat4016 import Cat4016Proof, GreyscaleProof
 from tests.verify.proofs.cat4026 import Cat4026Proof, LockProof, RampAndFaultProof
 from tests.verify.proofs.hand_over import HandOverProof
@@ -18,6 +19,7 @@ PROOFS = (
     Ncp5612Proof,
     Cat4016Proof,
     GreyscaleProof,
+    BlankHoldProof,
     Ncp5623Proof,
     Cat4026Proof,
     RampAndFaultProof,

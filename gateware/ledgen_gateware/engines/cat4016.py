@@ -106,18 +106,18 @@ class Cat4016Shifter(wiring.Component):
 
         count = Signal(range(self._pause + 1), reset_less=True)
         paused = Signal()
+        wide_enough = Signal(reset_less=True)
         m.d.sync += [
             count.eq(count + 1),
             paused.eq(paused | reached(count, self._pause - 1)),
+            wide_enough.eq(reached(count, self._wide_latch - 1)),
             self.shift.ready.eq(0),
         ]
 
         def restart_pause() -> None:
-            m.d.sync += [count.eq(1), paused.eq(0)]
+            m.d.sync += [count.eq(1), paused.eq(0), wide_enough.eq(0)]
 
-        latched = Mux(
-            self.wide_latch, reached(count, self._wide_latch), reached(count, self._latch)
-        )
+        latched = Mux(self.wide_latch, wide_enough, reached(count, self._latch))
         with m.FSM():
             with m.State("Idle"), m.If(self.shift.valid & ~self.shift.ready):
                 m.d.sync += wants_byte.eq(1)

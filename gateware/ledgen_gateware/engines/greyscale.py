@@ -109,13 +109,13 @@ class Greyscale(wiring.Component):
         m.d.comb += [self.control.lit.eq(exposure.lit), self.control.may_latch.eq(exposure.dark)]
 
         # `staged` may change during a refresh, which keeps what it needs of it here.
-        depth = Signal.like(staged.depth, reset_less=True)
+        top_plane = Signal.like(staged.depth, reset_less=True)
         last_word = Signal.like(staged.last_word, reset_less=True)
         weight = Signal(_ON_TIME_BITS, reset_less=True)
 
         plane = Signal(range(spec.MAX_DEPTH + 1), reset_less=True)
         last_plane = Signal(reset_less=True)
-        m.d.sync += [last_plane.eq(plane + 1 == depth), exposure.start.eq(0)]
+        m.d.sync += [last_plane.eq(plane == top_plane), exposure.start.eq(0)]
         m.d.comb += exposure.cycles.eq(weight)
 
         # The planes' words, read well within the 16 cycles that a byte takes to shift.
@@ -144,7 +144,7 @@ class Greyscale(wiring.Component):
         with m.FSM():
             with m.State("Choose"):
                 m.d.sync += [plane.eq(0), new_frame.eq(self.pending)]
-                m.d.sync += [depth.eq(staged.depth), last_word.eq(staged.last_word)]
+                m.d.sync += [top_plane.eq(staged.depth - 1), last_word.eq(staged.last_word)]
                 m.d.sync += weight.eq(staged.slot)
                 with m.If(self.pending):
                     m.d.sync += visible.eq(~visible)

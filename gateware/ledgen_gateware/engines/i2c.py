@@ -123,7 +123,8 @@ class I2cWriter(wiring.Component):
         stopping = Signal()
         blocked = Signal()
         stretched = Signal(reset_less=True)
-        m.d.sync += stretched.eq(0)
+        timed_out = Signal(reset_less=True)
+        m.d.sync += [stretched.eq(0), timed_out.eq(0)]
 
         def finish() -> None:
             m.d.sync += self.write.ready.eq(1)
@@ -139,14 +140,14 @@ class I2cWriter(wiring.Component):
 
             with m.State("Rise"):
                 m.d.comb += restart.eq(scl)
-                m.d.sync += over.eq(reached(count, self._timeout) & ~scl)
+                m.d.sync += timed_out.eq(reached(count, self._timeout))
                 m.d.sync += stretched.eq(stretched | reached(count, longer_than_an_edge))
                 with m.If(scl & (started | stopping)):
                     m.d.comb += start.eq(Mux(stretched, after_stretch, after_edge))
                     m.next = "High"
                 with m.Elif(scl):
                     m.next = "Free"
-                with m.Elif(over):
+                with m.Elif(timed_out):
                     m.d.sync += [self.failure.eq(Failure.SCL_STUCK), self.sda_pull.eq(0)]
                     finish()
 

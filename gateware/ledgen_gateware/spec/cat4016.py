@@ -10,28 +10,14 @@ MAX_CHIPS = 64
 MAX_CLOCK_HZ = 25_000_000
 MIN_CLOCK_HIGH_NS = 20
 MIN_CLOCK_LOW_NS = 20
-DATA_SETUP_NS = 4
-DATA_HOLD_NS = 4
 MIN_LATCH_NS = 20
-LATCH_HOLD_NS = 4
-"""Tlh, read as the last CLK rise to LATCH."""
 LATCH_SETUP_NS = 800
 """Tlsu, read as LATCH to the next CLK rise. The engine leaves it on both sides of LATCH."""
 SETTLE_NS = 900
 """LATCH to the last output: 300 ns, and 40 ns for each of the other 15 channels."""
 BLANK_DELAY_NS = 300
-MIN_SOUT_DELAY_NS = 8
-MAX_SOUT_DELAY_NS = 25
 
-SUPPLY_VOLTS = (3.0, 5.5)
-MAX_LOW_SHARE = 0.3
-MIN_HIGH_SHARE = 0.7
-"""The inputs' thresholds are these shares of the supply."""
-
-MIN_MILLIAMPS = 2
 MAX_MILLIAMPS = 100
-RSET_VOLTS = 60
-"""The 1.2 V on RSET times the current gain of 50."""
 TYPICAL_RSET = 3_000
 
 # The rest is what ledgen makes of the chip.
@@ -61,11 +47,6 @@ LOG_STAMPS = 64
 _CYCLES_AROUND_A_SHIFT = 8
 _CYCLES_AROUND_A_LIGHT = 6
 _CYCLES_TO_CHOOSE = 2
-
-
-def led_milliamps(rset: float = TYPICAL_RSET) -> float:
-    """The current in each lit channel."""
-    return 1000 * RSET_VOLTS / rset
 
 
 def latch_cycles(clock_hz: int = CLOCK_HZ, *, wide: bool = False) -> tuple[int, int]:

@@ -35,11 +35,11 @@ class Top(Elaboratable):
             platform.add_resources([Resource(name, 0, package_pin)])
             port = platform.request(name, dir="-")
             if pin.direction is not Direction.OUTPUT:
-                return Ice40Pad(pin, port, may_float=True, read=True)
+                return Ice40Pad(pin, port, may_float=True, is_read=True)
             # Patterns and captures reach the same outputs, which are all but the UART's.
             extras = design.features if pin.name in PADS else NO_FEATURES
-            may_float, read = Feature.PATTERN in extras, Feature.CAPTURE in extras
-            return Ice40Pad(pin, port, may_float=may_float, read=read)
+            may_float, is_read = Feature.PATTERN in extras, Feature.CAPTURE in extras
+            return Ice40Pad(pin, port, may_float=may_float, is_read=is_read)
 
         m.domains.sync = ClockDomain()
         m.submodules.clocking = Clocking()

@@ -1,6 +1,6 @@
 """CAT4016: the shift and latch limits, and in greyscale the darkness around each latch."""
 
-from amaranth import Mux
+from amaranth import Mux, Signal
 
 from ledgen_gateware.spec.features import Feature
 from tests.verify.proofs.chip import ChipProof
@@ -27,6 +27,9 @@ class Cat4016Proof(ChipProof):
         self.at_least("sin_setup", move.now, 4, when=rose, gives_ns=20)
         self.at_least("sin_hold", rise.now, 4, when=moved, gives_ns=20)
         self.at_least("latch_width", opening.now, 20, when=closed, gives_ns=40)
+        narrow = Signal()
+        self.m.d.sync += narrow.eq(chips.cat4016_latch & (narrow | ~chips.pulses.wide_latch))
+        self.at_least("wide_latch", opening.now, 500, when=closed & ~narrow, gives_ns=500)
         self.at_least("clk_to_latch", rise.now, 800, when=chips.cat4016_latch, gives_ns=940)
         self.at_least(
             "latch_to_clk", self.since_latch, 800, when=rose, gives_ns=latch_setup_gives_ns
@@ -35,6 +38,7 @@ class Cat4016Proof(ChipProof):
 
         self.shifter = self.inside["cat4016"]["shifter"]
         self._shifter_invariants(rise.now, closing.now)
+        self.invariant(chips.cat4016_latch, opening.now + 1 == self.shifter.count)
 
     def _shifter_invariants(self, since_clk, since_latch):
         shifter = self.shifter
@@ -44,7 +48,7 @@ class Cat4016Proof(ChipProof):
         self.invariant(~state("Shift"), ~shifter.loaded, ~shifter.wants_byte)
         self.invariant(shifter.clk, shifter.loaded)
         self.invariant(~state("Latch"), ~shifter.latch)
-        self.invariant(state("Latch"), count >= 1, count <= 2)
+        self.invariant(state("Latch"), count >= 1, count <= 26)
         self.invariant(state("Pause", "Settle") & ~paused, count <= 44)
         self.invariant(state("Pause"), since_clk >= Mux(paused, 46, count + 1))
         self.invariant(state("Settle"), since_latch + 1 >= Mux(paused, 45, count))

@@ -14,14 +14,16 @@ _INSTANT = ("ncp5623_fading", "cat4016_dim", "cat4026_analog", "cat4026_ramp")
 
 
 class HandOverProof(Proof):
-    """Every request that reaches an engine keeps the stream rule. Each pin is its engine's, unless
-    a `pattern_play` has taken it. Nothing is assumed.
+    """Every request that reaches an engine keeps the stream rule. Each pin is its engine's a cycle
+    later, unless a `pattern_play` has taken it or BLANK has a hold. Nothing is assumed.
     """
 
     depth = 5
 
     def __init__(self):
-        super().__init__(Generator())
+        generator = Generator()
+        self.wires = {name: pad.port for name, pad in generator.pads.items()}
+        super().__init__(generator, [wire.i for wire in self.wires.values()])
         self.player = player = self.inside["player"]
         requests = self.inside["chips"].ports.requests
         for name in requests.signature.members:
@@ -44,14 +46,22 @@ class HandOverProof(Proof):
         self.cover("stopped_in_a_cue", stopping & requests.cat4016_write.valid)
 
     def _pins_are_the_engines(self):
-        generator, chips = self.inside.ports, self.inside["chips"].ports
+        chips = self.inside["chips"].ports
         hand_over = self.inside["pattern"]["hand_over"].ports
         play = self.inside["bridge"].ports.requests.pattern_play
         for bit, pin in enumerate(OUTPUTS):
-            name = f"{pin.name}_pull" if pin.direction is Direction.OPEN_DRAIN else pin.name
-            held = hand_over.held[pin.name]
-            is_the_engines = getattr(generator, name) == getattr(chips, name)
-            self.claim(f"{pin.name}_is_the_engines", implies(~held, is_the_engines))
+            wire, held = self.wires[pin.name], hand_over.held[pin.name]
+            if pin.direction is Direction.OPEN_DRAIN:
+                pulls = self.past(getattr(chips, f"{pin.name}_pull"))
+                is_the_engines = ~wire.o & (wire.oe == pulls)
+            else:
+                is_the_engines = wire.oe & (wire.o == self.past(getattr(chips, pin.name)))
+            may_differ = held
+            if pin.name == "cat4016_blank":
+                may_differ |= self.inside["blank_hold"].too_soon
+            self.claim(
+                f"{pin.name}_is_the_engines", implies(self.past(~may_differ), is_the_engines)
+            )
             was_named = self.past(play.valid & play.payload.pins[bit])
             self.claim(f"{pin.name}_was_named", implies(held & ~self.past(held), was_named))
 

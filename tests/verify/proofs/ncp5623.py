@@ -8,17 +8,18 @@ from tests.verify.proofs.chip import ChipProof
 from tests.verify.proofs.proof import ALWAYS
 
 LONGEST_LOW = 9_990_000 // 20
-SEEN = 7
-"""Cycles from a rise of SCL, through the synchroniser and the spike filter, to the next state."""
+SEEN = 8
+"""Cycles from a rise of SCL, through the pad and the spike filter, to the next state."""
 
 
 class Ncp5623Proof(ChipProof):
     """The target may do anything to SDA, and may stretch a low of SCL to 9.99 ms.
 
-    SCL is judged on the wire, and SDA by what the engine does to it.
+    SCL is judged on the wire, and SDA by what the engine does to it. Both are taken a cycle early,
+    before the pads' registers, so the engine reads them two cycles later.
     """
 
-    depth = 8
+    depth = 9
     timer_bits = 19
 
     def __init__(self):
@@ -27,8 +28,10 @@ class Ncp5623Proof(ChipProof):
         scl, pull = Signal(init=1), chips.ncp5623_sda_pull
         stretching = self.free_input("stretching") & ~self.past(scl)
         self.m.d.comb += scl.eq(~chips.ncp5623_scl_pull & ~stretching)
-        self.drive(chips.ncp5623_scl, scl)
-        self.drive(chips.ncp5623_sda, ~pull & self.free_input("target_sda"))
+        sda = Signal(init=1)
+        self.m.d.comb += sda.eq(~pull & self.free_input("target_sda"))
+        self.drive(chips.ncp5623_scl, self.past(self.past(scl)))
+        self.drive(chips.ncp5623_sda, self.past(self.past(sda)))
 
         rose, fell = self.edges(scl)
         pulled, released = self.edges(pull)

@@ -43,7 +43,7 @@ class HandBackProof(Proof):
             )
             if name in AT_REST:
                 self.assume(implies(held | self.past(held), dut.engines[name] == AT_REST[name]))
-                is_returning = self.inside.returning[list(CHIPS).index(pin.feature)]
+                is_returning = dut.returning[list(CHIPS).index(pin.feature)]
                 self.going_back[name] = is_returning & held & dut.busy
                 self._only_comes_to_rest(name)
 

@@ -44,12 +44,14 @@ class Proof:
     cover_depth = None
     timer_bits = 0
 
-    def __init__(self, design):
+    def __init__(self, design, inputs=None):
+        """The `inputs` need be given only for a design that has no signature."""
         self.m = Module()
         self.m.domains.sync = self._domain = ClockDomain(reset_less=True)
         self.m.submodules.design = self.inside = Internals(design, type(design).__name__)
-        members = design.signature.flatten(design)
-        inputs = (Value.cast(port) for _, member, port in members if member.flow is In)
+        if inputs is None:
+            members = design.signature.flatten(design)
+            inputs = (Value.cast(port) for _, member, port in members if member.flow is In)
         self._inputs = [port for port in inputs if len(port)]  # The solver rejects empty ones.
         self._claims, self._assumptions = [], []
         self.covers, self.tightened = {}, {}
