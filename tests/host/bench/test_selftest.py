@@ -183,6 +183,7 @@ def test_a_pwm_lock_is_lifted_for_the_test_and_put_back(bench):
         ("", "cat4026", {"shorted_to_supply": ("cat4026_pwm",)}),
         ("", "cat4026", {"shorted_together": ("cat4026_pwm", "cat4026_anlg")}),
         ("", "ncp5612", {"shorted_to_supply": ("ncp5612_cntl",)}),
+        ("", "cat4026", {"shorted_to_supply": ("cat4026_pwm",), "series_ohms": 33}),
         (SMALL_RIG, "cat4016", {"shorted_to_ground": ("cat4016_blank",)}),
     ],
 )

@@ -18,6 +18,8 @@ from ledgen_platforms.virtual import Wiring
         ("ncp5623_address", (0x38, 0x39, 0x3A), "at most two"),
         ("stretch_seconds", math.nan, "from 0 to 85"),
         ("sda_stuck_clocks", "9", "from 0 to 65535"),
+        ("series_ohms", -33, "from 0 to 100"),
+        ("pull_down_ohms", 3.3, "from 100 to 1000000"),
         ("sda_shorted", "no", "True or False"),
     ],
 )

@@ -15,7 +15,18 @@ def test_the_self_test_passes_it(released_board, run, tmp_path):
     status, shown = run(f"selftest --port {released_board.serve()} --out {tmp_path}/report.html")
     assert status == 0, shown
     assert shown.count("its pads show what was commanded") == 4
+    assert "not checked pins all 10 outputs move at their pads, but this bitstream cannot" in shown
+    assert "ok pins" not in shown
     released_board.check()
+
+
+def test_the_self_test_shifts_too_slowly_for_a_late_sample_to_mislead_it(released_board):
+    board = released_board.connect()
+    assert board.selftest(["cat4016"]).ok
+    assert released_board.reconnect().cat4016.clock == 25e6
+    trace = released_board.trace()
+    lit_at = next(time for time, words in trace.latches(1) if words == [1])
+    assert gaps([time for time in trace.rises("cat4016_clk") if time < lit_at][-16:]) == [200] * 15
 
 
 def test_a_capture_has_every_edge_of_the_pins(released_board):

@@ -18,7 +18,7 @@ from ledgen._waveform.capture import Capture
 from ledgen_gateware.spec.features import feature_names
 
 from ..finding import Diagnosis, Grade
-from .shorts import STEP
+from .walk import STEP
 
 _TONES = {
     Grade.PASSED: Verdict.PASS,

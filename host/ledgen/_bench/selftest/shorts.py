@@ -3,6 +3,7 @@
 First the pins that rest high go down in turn and come back, and then the others go up and come
 back. So each pin makes one pulse of its own length, and there is a moment at which all are low and
 one at which all are high. Two wires that touch then show the same pulse, whichever of them wins.
+A series resistor hides that, so `floating` then tries the pins that seem sound.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -11,27 +12,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledgen._common.units import SECOND, US
 from ledgen._instruments.capture.pads import busy_pins
-from ledgen._instruments.capture.recording import Recording
 from ledgen._instruments.connection import Connection
-from ledgen._instruments.pattern.playback import play_pattern
-from ledgen._instruments.timeline.play_mode import ONCE
-from ledgen._instruments.timeline.timeline import BaseTimeline
 from ledgen._waveform.capture import Capture
-from ledgen._waveform.signal import HIGH, LOW, Signal
+from ledgen._waveform.signal import HIGH, LOW, UNKNOWN, Signal
 from ledgen_gateware.spec.features import CHIPS, Feature
-from ledgen_gateware.spec.pattern import OUTPUTS
-from ledgen_gateware.spec.pins import Direction, pins_of
+from ledgen_gateware.spec.link import PADS_REVISION
+from ledgen_gateware.spec.pins import pins_of
 
 from ..finding import Finding, failed, passed, unchecked
+from .floating import touched_levels, touching_pairs
+from .walk import OPEN_DRAIN, REST, STEP, SYNC, Pulses, record_pulses, record_sync, walk_of
 
-STEP = 10 * US
-"""Long against a pull-up's rise and the CAT4026's shortest pulse, and too short to see."""
 _SLACK = STEP // 3
-_SYNC = "sync"
+_RAILS = {LOW: "ground", HIGH: "the supply"}
 
-_Pulses = Mapping[str, list[tuple[int, int]]]
+_Fault = tuple[list[str], str]
+"""Its pins, and its description."""
 
 
 class Shorts(NamedTuple):
@@ -49,54 +46,88 @@ def find_shorts(connection: Connection, chips: Feature) -> Shorts:
     if not chips:
         return Shorts([], Feature(0), None)
     if Feature.PATTERN not in features:
-        text = "the bitstream cannot play patterns, so only a pin that never moves can be found"
+        text = (
+            "the bitstream cannot play patterns, so it finds only a pin that never moves, "
+            "and no short beyond a series resistor"
+        )
         return Shorts([unchecked(text)], Feature(0), None)
 
-    pulses = _pulses(chips)
+    pulses = walk_of(chips)
     fitted = [pin for pin in pins_of(features) if pin.feature & CHIPS]
     busy = busy_pins(connection)
     steady = [pin.name for pin in fitted if pin.name not in busy]
-    with Recording(connection, list(dict.fromkeys([*pulses, *steady]))) as walk:
-        pattern = {pin: [(t / SECOND, level) for t, level in each] for pin, each in pulses.items()}
-        play_pattern(connection, pattern).wait()
-    # Only a timeline moves `sync`, and the recorder cannot take it together with ANLG.
-    with Recording(connection, [_SYNC, *steady]) as marks:
-        with BaseTimeline(connection, ONCE, lambda recorder: recorder) as timeline:
-            timeline.at(STEP / SECOND).mark()
-        timeline.wait()
+    walk, marks = record_pulses(connection, pulses, steady), record_sync(connection, steady)
     if walk.overflowed or marks.overflowed:
         text = (
             "some pin changes so often that it fills the recorder: look for noise or a loose wire"
         )
-        return Shorts([failed(text)], chips, walk.waveform)
+        return Shorts([failed(text)], chips, walk)
 
-    signals = {**walk.waveform.signals, _SYNC: marks.waveform.signals[_SYNC]}
-    groups = _groups(walk.waveform.signals) + _groups(marks.waveform.signals)
+    signals = {**walk.signals, SYNC: marks.signals[SYNC]}
+    groups = _groups(walk.signals) + _groups(marks.signals)
     faults = list(_faults(pulses, signals, groups, busy))
-    faulty = {pin for pins, _ in faults for pin in pins}
+    can_float = connection.identity.revision >= PADS_REVISION
+    if can_float:
+        faults += _hidden_faults(connection, pulses, signals, _sound(pulses, faults))
+
     findings = [failed(text) for _, text in faults]
-    if good := [pin for pin in (*pulses, _SYNC) if pin not in faulty]:
-        which = f"the other {len(good)}" if faults else f"all {len(good)}"
-        findings.append(passed(f"{which} outputs go low and high, each by itself"))
+    if sound := _sound(pulses, faults):
+        findings.append(_verdict_on(sound, among_faults=bool(faults), floated=can_float))
+    faulty = {pin for pins, _ in faults for pin in pins}
     affected = Feature(sum({pin.feature for pin in fitted if pin.name in faulty}))
-    return Shorts(findings, affected, walk.waveform, faulty)
+    return Shorts(findings, affected, walk, faulty)
 
 
-def _pulses(chips: Feature) -> _Pulses:
-    """In this order, every timing rule is kept and the chain is blanked while it latches."""
-    rest = {
-        pin.name: int(pin.idles_high or pin.direction is Direction.OPEN_DRAIN)
-        for pin in OUTPUTS
-        if pin.feature in chips
-    }
-    pulses = {pin: [(0, level)] for pin, level in rest.items()}
-    time = 0
-    for level in (HIGH, LOW):
-        pins = [pin for pin in rest if rest[pin] == level]
-        for pin in (*pins, *reversed(pins)):
-            time += STEP
-            pulses[pin].append((time, 1 - pulses[pin][-1][1]))
-    return pulses
+def _sound(pulses: Pulses, faults: list[_Fault]) -> list[str]:
+    return [pin for pin in (*pulses, SYNC) if not any(pin in pins for pins, _ in faults)]
+
+
+def _verdict_on(sound: list[str], *, among_faults: bool, floated: bool) -> Finding:
+    which = f"{'the other' if among_faults else 'all'} {len(sound)} outputs"
+    if not floated:
+        return unchecked(
+            f"{which} move at their pads, but this bitstream cannot find a short beyond a series "
+            "resistor, such as an iCEBreaker has on each pin: run `ledgen flash`"
+        )
+    text = f"{which} go low and high, each by itself"
+    if any(pin in OPEN_DRAIN for pin in sound):
+        text += "; only a chip's answer shows that the I²C lines go low beyond a series resistor"
+    return passed(text)
+
+
+def _hidden_faults(
+    connection: Connection, pulses: Pulses, signals: Mapping[str, Signal], sound: list[str]
+) -> list[_Fault]:
+    """Those of the pins that seem `sound` which lie beyond a series resistor."""
+    touched = touched_levels(connection, pulses, signals, sound)
+    pairs = touching_pairs(connection, touched)
+    faults = [
+        (pair, f"{' and '.join(pair)} are shorted together: one follows the other when let go")
+        for pair in pairs
+    ]
+    unpaired = [pin for pin in touched if not any(pin in pair for pair in pairs)]
+
+    # A wire that has not been seen to move by itself would pass for ground or the supply.
+    unproved = {pin: REST[pin] for pin in (*pulses, SYNC) if pin in unpaired or pin not in sound}
+    for pin, signal in signals.items():
+        if pin not in pulses and not len(signal.changes) and signal.levels[0] == REST.get(pin, LOW):
+            unproved[pin] = signal.levels[0]
+
+    for pin in unpaired:
+        level = touched[pin]
+        if level == UNKNOWN:
+            faults.append(([pin], f"{pin} does not keep its level when let go: look for a short"))
+            continue
+        others = [other for other in unproved if other != pin and unproved[other] == level]
+        text = f"{pin} is shorted to {_RAILS[level]}: it goes there when let go{_doubt(others)}"
+        if level == LOW:
+            text += "; a pull-down much under 3.3 kΩ does that too"
+        faults.append(([pin], text))
+    return faults
+
+
+def _doubt(others: list[str]) -> str:
+    return f", as it would if it touched {' or '.join(others)}" if others else ""
 
 
 def _groups(signals: Mapping[str, Signal]) -> list[list[str]]:
@@ -119,26 +150,24 @@ def _alike(one: Signal, other: Signal) -> bool:
 
 
 def _faults(
-    pulses: _Pulses, signals: Mapping[str, Signal], groups: list[list[str]], busy: set[str]
-) -> Iterator[tuple[list[str], str]]:
-    """Each fault's pins, and its description."""
+    pulses: Pulses, signals: Mapping[str, Signal], groups: list[list[str]], busy: set[str]
+) -> Iterator[_Fault]:
     for group in groups:
         yield group, f"{' and '.join(group)} are shorted together: they move as one"
 
     joined = {pin for group in groups for pin in group}
     stuck = {pin: each.levels[0] for pin, each in signals.items() if not len(each.changes)}
     low = [pin for pin in stuck if stuck[pin] == LOW and pin not in joined]
-    for pin in (*pulses, _SYNC):
+    for pin in (*pulses, SYNC):
         if pin in joined or pin not in stuck:
             continue
         if stuck[pin] == HIGH:
             yield [pin], f"{pin} is shorted to the supply: it stays high"
         else:
             others = [other for other in low if other != pin]
-            if pin in busy and _SYNC not in others:
-                others.append(_SYNC)  # the two were never recorded together
-            doubt = f", as it would if it touched {' or '.join(others)}" if others else ""
-            yield [pin], f"{pin} is shorted to ground: it stays low{doubt}"
+            if pin in busy and SYNC not in others:
+                others.append(SYNC)  # the two were never recorded together
+            yield [pin], f"{pin} is shorted to ground: it stays low{_doubt(others)}"
 
     moving = {pin: sent for pin, sent in pulses.items() if pin not in joined and pin not in stuck}
     for pin in _astray(moving, signals):
@@ -146,7 +175,7 @@ def _faults(
         yield [pin], f"{pin} moves, but not as it was told: {causes}"
 
 
-def _astray(pulses: _Pulses, signals: Mapping[str, Signal]) -> list[str]:
+def _astray(pulses: Pulses, signals: Mapping[str, Signal]) -> list[str]:
     """The pattern's start is not recorded, so most pins are taken to be on time."""
     delays = {}
     for pin, sent in pulses.items():

@@ -10,6 +10,7 @@ from ledgen._common.chip_settings import settings_of
 from ledgen._common.units import format_current, format_percent
 from ledgen._control.channel import BoardChannel
 from ledgen_gateware.spec.features import Feature
+from ledgen_gateware.spec.link import PADS_REVISION
 
 from .circuit import Cat4016Circuit
 from .driver import Cat4016
@@ -27,6 +28,7 @@ class _Cat4016Exercise(Exercise):
     feature = Feature.CAT4016
     off_pin = "cat4016_blank"
     _MEAN_MILLIAMPS = 1
+    _SKEW_PROOF_HZ = 5_000_000
     _ANY_LEDS_MILLIAMPS = 100
 
     def __init__(self, channel: BoardChannel) -> None:
@@ -66,7 +68,14 @@ class _Cat4016Exercise(Exercise):
 
     def light(self) -> None:
         chain = Cat4016(self.channel)
-        chain.write([1] + [0] * (chain.chips - 1))
+        clock = chain.clock
+        if self.channel.identity.revision < PADS_REVISION:
+            # Without the pads' registers, the recorder may see one pin a sample after another.
+            chain.clock = min(clock, self._SKEW_PROOF_HZ)
+        try:
+            chain.write([1] + [0] * (chain.chips - 1))
+        finally:
+            chain.clock = clock
 
 
 class Cat4016Bench(ChipBench):

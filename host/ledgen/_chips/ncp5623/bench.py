@@ -57,7 +57,8 @@ def _check_bus(channel: BoardChannel) -> Iterator[Finding]:
         tried = " or ".join(f"{address:#x}" for address in ncp5623.ADDRESSES)
         yield failed(
             f"nothing answers at {tried}: SCL and SDA are swapped, one is not connected, or the "
-            "chip has no power; if none is fitted, name the other chips with --chip"
+            "chip has no power; beyond a series resistor, ncp5623_scl or ncp5623_sda may also be "
+            "shorted to the supply; if none is fitted, name the other chips with --chip"
         )
 
 
