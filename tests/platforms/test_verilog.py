@@ -40,6 +40,7 @@ def test_the_header_describes_every_port_once(engine):
     assert ("failure" in names) == ("`failure` is 0 for `NONE`, " in header)
     assert header.isascii()
     assert "unconnected" not in header
+    assert not set(engine.left_out) & set(re.findall(r"`(\w+)`", header))
 
 
 @pytest.mark.parametrize(

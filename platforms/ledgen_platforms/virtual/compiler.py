@@ -12,30 +12,46 @@ from pathlib import Path
 from ..errors import ToolError
 
 _ZIG = [sys.executable, "-m", "ziglang", "c++"]
-_CURE = (
-    "install g++ or clang++, run `pip install 'ledgen[compiler]'`, "
-    "or set CXX to a compiler that works"
-)
+_CURE = "install g++ or clang++, run `pip install ziglang`, or set CXX to a compiler that works"
 
 
 def find_compiler() -> list[str]:
-    """The command that `CXX` names, or else the system's compiler, or else the `compiler` extra's.
+    """The command that `CXX` names, or else the system's compiler, or else `ziglang`.
 
     Raises `ToolError` if there is none.
     """
     if chosen := os.environ.get("CXX", "").strip():
         # CXX may be a path with spaces in it, or a command such as "ccache g++".
-        name, *arguments = [chosen] if shutil.which(chosen) else shlex.split(chosen)
+        name, *arguments = [chosen] if shutil.which(chosen) else _split(chosen)
         if path := shutil.which(name):
             return [os.path.abspath(path), *arguments]
         raise ToolError(f"the C++ compiler that CXX names, {chosen}, was not found: {_CURE}")
 
     for name in ("c++", "g++", "clang++"):
-        if path := shutil.which(name):
+        if (path := shutil.which(name)) and _starts(path):
             return [path]
     if find_spec("ziglang"):
         return _ZIG
     raise ToolError(f"the fast simulator needs a C++ compiler, and none was found: {_CURE}")
+
+
+def _split(command: str) -> list[str]:
+    """As a shell would, but for backslashes, which Windows has in its paths."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.escape, words.commenters = True, "", ""
+    try:
+        return list(words)
+    except ValueError:
+        raise ToolError(f"CXX has a quote that is not closed: {command}") from None
+
+
+def _starts(compiler: str) -> bool:
+    """Without its developer tools, macOS has a `c++` that only fails."""
+    try:
+        _run(compiler, [compiler, "--version"], Path(compiler).parent)
+    except ToolError:
+        return False
+    return True
 
 
 def has_compiler() -> bool:

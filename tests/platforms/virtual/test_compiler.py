@@ -27,7 +27,7 @@ def test_cxx_comes_before_the_system_and_the_system_before_the_extra(monkeypatch
     with monkeypatch.context() as hidden:
         hidden.setitem(sys.modules, "ziglang", None)
         assert not has_compiler()
-        with pytest.raises(ToolError, match=r"pip install 'ledgen\[compiler\]'"):
+        with pytest.raises(ToolError, match="pip install ziglang"):
             find_compiler()
 
     (tmp_path / "ziglang.py").touch()
@@ -41,6 +41,26 @@ def test_cxx_comes_before_the_system_and_the_system_before_the_extra(monkeypatch
     mine = script(tmp_path / "mine", "")
     monkeypatch.setenv("CXX", "mine --fast")
     assert find_compiler() == [mine, "--fast"]
+
+
+def test_a_stub_that_only_fails_hides_no_other_compiler(monkeypatch, tmp_path):
+    monkeypatch.delenv("CXX", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    for name in ("c++", "g++", "clang++"):
+        script(tmp_path / name, "echo 'xcrun: error: invalid active developer path' >&2; exit 1")
+    (tmp_path / "ziglang.py").touch()
+    monkeypatch.syspath_prepend(tmp_path)
+    assert find_compiler() == [sys.executable, "-m", "ziglang", "c++"]
+
+
+def test_cxx_keeps_its_backslashes_and_may_quote_its_spaces(monkeypatch, tmp_path):
+    mine = script(tmp_path / r"my tools\bin\g++", "")
+    monkeypatch.setenv("CXX", rf'"{mine}" -IC:\include')
+    assert find_compiler() == [mine, r"-IC:\include"]
+
+    monkeypatch.setenv("CXX", f'"{mine}')
+    with pytest.raises(ToolError, match="quote that is not closed"):
+        find_compiler()
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
