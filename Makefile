@@ -4,7 +4,7 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BOARD ?= icebreaker
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: compiler demo panel test verify lint build benchmarks clean
+.PHONY: compiler demo panel test verify lint build bitstreams benchmarks clean
 
 demo: compiler
 	$(BIN)/ledgen demo --out out
@@ -30,8 +30,12 @@ lint: $(VENV)/with-lint
 build: $(VENV)/with-test
 	$(BIN)/ledgen build --board $(BOARD)
 
+# Each refresh stays in the history, so make one only when a test says that they are stale.
+bitstreams: $(VENV)/with-test
+	$(BIN)/python -m ledgen_platforms.shipped
+
 benchmarks: compiler $(VENV)/with-benchmark
-	for name in simulators link timeline capture greyscale play check check_worst viewer panel startup boards; do \
+	for name in simulators link timeline capture greyscale play check check_worst viewer panel startup flash boards; do \
 		$(BIN)/python -m benchmarks.$$name || exit; \
 	done
 

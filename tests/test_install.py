@@ -13,6 +13,12 @@ import pytest
 pytestmark = pytest.mark.verify
 
 CHECKOUT = Path(__file__).parents[1]
+UNPACK_EVERY_BITSTREAM = """
+from pathlib import Path
+from ledgen_platforms import boards, design, shipped
+for board in boards.BOARDS.values():
+    shipped.unpack(design.Design.for_board(board), Path(board.name))
+"""
 
 
 def run(*command, cwd, **environment):
@@ -66,6 +72,7 @@ def test_a_wheel_and_a_git_url_each_give_a_working_tool(tmp_path):
             assert expected in run(scripts / "ledgen", *arguments, cwd=home, **environment)
         assert (home / out / "ledgen.bin").stat().st_size > 30_000
         assert (home / out / "report.html").exists()
+        run(scripts / "python", "-c", UNPACK_EVERY_BITSTREAM, cwd=home, **environment)
 
     command = [scripts / "ledgen", "panel", "--port", "sim", "--no-open"]
     with subprocess.Popen(

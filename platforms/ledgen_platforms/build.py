@@ -3,7 +3,10 @@
 import json
 import os
 import shutil
-from collections.abc import Callable, Sequence
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from ledgen_gateware.spec.clock import CLOCK_HZ
@@ -15,7 +18,8 @@ from .ice40.clocking import choose_pll
 from .ice40.synthesis import toolchain_overrides
 from .ice40.top import Top
 from .loading import load_platform
-from .report import PlacementError, Report, check_fit, read_report
+from .netlist import check_outputs_registered
+from .report import PlacementError, Report, check_fit, read_report, read_stage
 from .yowasp import run_tool, tool_versions
 
 BITSTREAM = "ledgen.bin"
@@ -23,8 +27,10 @@ DEFAULT_SEEDS = range(1, 6)
 
 _NAME = "ledgen"
 _NEXTPNR_LOG = "ledgen.tim"
-_NEXTPNR_INPUTS = ("ledgen.json", "ledgen.pcf")
+_NETLIST = "ledgen.json"
+_NEXTPNR_INPUTS = (_NETLIST, "ledgen.pcf")
 _BY_PRODUCTS = ("ledgen.il", "ledgen.rpt", *_NEXTPNR_INPUTS, _NEXTPNR_LOG, "ledgen.asc")
+_TICK_SECONDS = 15
 
 
 class TimingError(ToolError):
@@ -69,13 +75,17 @@ def build(
             continue
         report = read_report(_read_log(routed), seed, flow.clocks_hz)
         if not report.missed:
-            # Renamed into place, so that an interruption cannot leave half a bitstream.
-            partial = out / f"{BITSTREAM}.{os.getpid()}"
-            shutil.copyfile(routed / BITSTREAM, partial)
-            partial.replace(out / BITSTREAM)
+            write_bitstream((routed / BITSTREAM).read_bytes(), out)
             return report
         progress(f"Seed {seed} misses timing, at {report.missed[0].max_mhz:.2f} MHz")
     raise TimingError(report, out / _NEXTPNR_LOG)
+
+
+def write_bitstream(bitstream: bytes, out: Path) -> None:
+    """It is renamed into place, so that an interruption cannot leave half of it."""
+    partial = out / f"{BITSTREAM}.{os.getpid()}"
+    partial.write_bytes(bitstream)
+    partial.replace(out / BITSTREAM)
 
 
 def remove_products(out: Path) -> None:
@@ -106,7 +116,9 @@ class _Flow:
         def make(folder: Path) -> None:
             self._progress("Synthesising")
             self._plan.extract(folder)
-            run_tool(self._yosys, folder, self._progress)
+            with _ticking(self._progress, lambda: "synthesising"):
+                run_tool(self._yosys, folder, self._progress)
+            check_outputs_registered(folder / _NETLIST)
             # The annealing placer would never give up on a design that is too big.
             asc = self._nextpnr.index("--asc")
             packing = [*self._nextpnr[:asc], *self._nextpnr[asc + 2 :], "--pack-only"]
@@ -122,7 +134,8 @@ class _Flow:
             for name in _NEXTPNR_INPUTS:
                 shutil.copyfile(netlist / name, folder / name)
             try:
-                run_tool([*self._nextpnr, "--seed", str(seed)], folder, self._progress)
+                with _ticking(self._progress, lambda: read_stage(_read_log(folder))):
+                    run_tool([*self._nextpnr, "--seed", str(seed)], folder, self._progress)
             except ToolError:
                 check_fit(_read_log(folder))
                 raise
@@ -149,6 +162,24 @@ class _Flow:
         for name in _BY_PRODUCTS:
             if (folder / name).exists():
                 shutil.copyfile(folder / name, self._out / name)
+
+
+@contextmanager
+def _ticking(progress: Callable[[str], None], stage: Callable[[], str]) -> Iterator[None]:
+    """Keep telling `progress` of the `stage`, since the tools are silent for minutes."""
+    began, done = time.monotonic(), threading.Event()
+
+    def tick() -> None:
+        while not done.wait(_TICK_SECONDS):
+            progress(f"  {time.monotonic() - began:3.0f} s: {stage()}")
+
+    ticker = threading.Thread(target=tick, daemon=True)
+    ticker.start()
+    try:
+        yield
+    finally:
+        done.set()
+        ticker.join()
 
 
 def _read_log(folder: Path) -> str:

@@ -9,6 +9,8 @@ from .errors import ToolError
 
 _USAGE = re.compile(r"ICESTORM_(LC|RAM): +(\d+)/ *(\d+)")
 _NO_PLACEMENT = re.compile(r"ERROR: (Unable to find legal placement|(Unable|failed) to place cell)")
+_ARCS = re.compile(r"Routing (\d+) arcs")
+_ARCS_LEFT = re.compile(r"\| +(\d+)\| +[\d.]+ +[\d.]+\|")
 _FMAX = re.compile(r"Max frequency for clock +'(.+)': ([\d.]+) MHz \((PASS|FAIL) at ([\d.]+) MHz\)")
 
 
@@ -54,6 +56,15 @@ def check_fit(log: str) -> None:
             "the design is too tight a fit to be placed: "
             "list fewer engines in the rig file, or try another seed"
         )
+
+
+def read_stage(log: str) -> str:
+    """How far a run that has written this much of its log has got."""
+    if not (arcs := _ARCS.search(log)):
+        return "placing"
+    total = int(arcs[1])
+    left = min(map(int, _ARCS_LEFT.findall(log, arcs.end())), default=total)
+    return f"routing, {left} of {total} connections to go"
 
 
 def read_report(log: str, seed: int, targets_hz: Collection[int]) -> Report:

@@ -66,7 +66,7 @@ class FakeProgrammers:
         script.write_text(
             f"#!{Path(sys.executable).resolve()}\n"  # A venv's path may hold spaces.
             "import json, sys\n"
-            f"run = [{name!r}, *sys.argv[1:]], open(sys.argv[-1]).read()\n"
+            f"run = [{name!r}, *sys.argv[1:]], open(sys.argv[-1], encoding='latin-1').read()\n"
             f"json.dump(run, open({str(self._record)!r}, 'w'))\n"
             f"sys.exit({status})\n"
         )

@@ -1,10 +1,15 @@
+import threading
+
 import pytest
 
 from ledgen_gateware.spec.features import ALL_FEATURES, Feature
+from ledgen_platforms import build as build_module
+from ledgen_platforms import shipped
 from ledgen_platforms.boards import BOARDS, find_board
 from ledgen_platforms.build import build
 from ledgen_platforms.design import Design
 from ledgen_platforms.errors import ToolError
+from ledgen_platforms.ice40 import pad
 from tests.platforms.fake_tools import FakeToolchain, nextpnr_log
 
 DESIGN = Design.for_board(BOARDS["icestick"])
@@ -40,6 +45,25 @@ def test_a_seed_that_finds_no_placement_gives_way_to_the_next(tools, out):
         tools.failing = "nextpnr-ice40" if step.endswith("with seed 1") else None
 
     assert build(DESIGN, out, progress=after_each_step).seed == 2
+
+
+def test_a_long_step_keeps_saying_how_far_it_has_got(tools, out, monkeypatch):
+    told, run_tool = threading.Event(), build_module.run_tool
+
+    def run_slowly(command, folder, progress):
+        if "--seed" in command:
+            rows = "Info:  1000 |  127  872 |  127  872 |  3293|  1.36  1.36|\nInfo:  2000 |  41"
+            (folder / "ledgen.tim").write_text(f"Info: Routing 4133 arcs.\n{rows}")
+            assert told.wait(timeout=30)
+        run_tool(command, folder, progress)
+
+    def listen(step):
+        if step.endswith("s: routing, 3293 of 4133 connections to go"):
+            told.set()
+
+    monkeypatch.setattr(build_module, "run_tool", run_slowly)
+    monkeypatch.setattr(build_module, "_TICK_SECONDS", 0.01)
+    assert build(DESIGN, out, progress=listen).seed == 1
 
 
 def test_a_design_that_is_too_big_never_reaches_the_placer(tools, out):
@@ -88,11 +112,25 @@ def test_a_failed_build_leaves_its_log_and_no_bitstream(tools, out, log, failing
 
 @pytest.mark.verify
 @pytest.mark.parametrize("board", BOARDS)
-def test_each_boards_default_design_meets_timing(board, out):
-    report = build(Design.for_board(BOARDS[board]), out)
+def test_each_boards_default_design_meets_timing_and_is_what_is_shipped(board, out, tmp_path):
+    design = Design.for_board(BOARDS[board])
+    report = build(design, out)
     assert report.clocks[0].target_mhz == 50
     assert report.clocks[0].max_mhz >= 50
     assert b"\x7e\xaa\x99\x7e" in (out / "ledgen.bin").read_bytes()[:16]  # The iCE40's sync word.
+
+    if not shipped.has_same_tools():
+        pytest.skip("it meets timing, but other versions of the tools built the shipped bitstream")
+    assert shipped.unpack(design, tmp_path) == report
+    assert (tmp_path / "ledgen.bin").read_bytes() == (out / "ledgen.bin").read_bytes()
+
+
+@pytest.mark.verify
+def test_an_output_that_is_not_registered_fails_the_build(out, monkeypatch):
+    monkeypatch.setattr(pad, "_OUTPUT_REGISTERED", 0b00_10_00)  # straight from the logic
+    with pytest.raises(ToolError, match=r"ncp5612_cntl\w* does not come from its pad's register"):
+        build(Design.for_board(BOARDS["icestick"], features=Feature.NCP5612), out)
+    assert not (out / "ledgen.bin").exists()
 
 
 @pytest.mark.verify

@@ -1,4 +1,4 @@
-"""The default iCEBreaker bitstream itself, driven through its UART pins by the real host."""
+"""The shipped iCEBreaker bitstream itself, driven through its UART pins by the real host."""
 
 from contextlib import closing
 from types import SimpleNamespace
@@ -8,7 +8,7 @@ import pytest
 import ledgen
 from ledgen.check import Verdict, assert_ok
 from ledgen.rig import Rig
-from ledgen_platforms.build import build
+from ledgen_platforms import shipped
 from tests.trace import Trace
 from tests.verify.bitstream_board import BitstreamBoard, require_tools
 
@@ -28,8 +28,8 @@ PATTERN = {
 @pytest.fixture(scope="module")
 def bitstream(tmp_path_factory):
     require_tools()
-    folder = tmp_path_factory.mktemp("icebreaker build")
-    build(Rig().design, folder)
+    folder = tmp_path_factory.mktemp("shipped bitstream")
+    shipped.unpack(Rig().design, folder)
     return folder / "ledgen.bin"
 
 

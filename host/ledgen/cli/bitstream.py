@@ -9,10 +9,12 @@ import typer
 
 from ledgen._common.options import Port, RigFile, integer
 
-from .boards import BoardName
+from .boards import BoardName, warn_of_loads
 
 if TYPE_CHECKING:
     from ledgen.rig import Rig
+    from ledgen_platforms.design import Design
+    from ledgen_platforms.report import Report
 
 Seed = Annotated[
     int | None,
@@ -34,7 +36,9 @@ def build(
     from ledgen_platforms.build import remove_products
 
     remove_products(out)  # Even a mistyped rig file must not leave the last bitstream there.
-    _build(load_rig(rig, board=board), seed, out)
+    design = load_rig(rig, board=board).design
+    warn_of_loads(design)
+    _describe(design, _build(design, seed, out), out)
 
 
 def flash(
@@ -44,26 +48,55 @@ def flash(
     out: Out = Path("build"),
     port: Port = None,
 ) -> None:
-    """Build if needed, program the board, and confirm over the UART that it runs this build."""
+    """Program the board, and confirm over the UART that it runs this build.
+
+    A board's default design comes ready-built. Any other is built first, which takes minutes.
+    """
     from ledgen.rig import load_rig
+    from ledgen_platforms.build import BITSTREAM
     from ledgen_platforms.flash import find_programmer
 
     chosen = load_rig(rig, board=board)
-    program = find_programmer(chosen.design.board)
-    program(_build(chosen, seed, out))
+    design = chosen.design
+    program = find_programmer(design.board)
+    warn_of_loads(design)
+    _describe(design, _unpack_or_build(design, seed, out), out)
+    program(out / BITSTREAM)
     _confirm(chosen, port)
-    print(f"The board runs build {chosen.design.build_hash:016x}.")
-    if chosen.design.board.boot_note:
-        print(chosen.design.board.boot_note)
+    print(f"The board runs build {design.build_hash:016x}.")
+    if design.board.boot_note:
+        print(design.board.boot_note)
 
 
-def _build(rig: "Rig", seed: int | None, out: Path) -> Path:
+def _unpack_or_build(design: "Design", seed: int | None, out: Path) -> "Report":
+    from ledgen_platforms import shipped
+
+    reason = "--seed is given"
+    if seed is None:
+        try:
+            report = shipped.unpack(design, out)
+        except shipped.NotShippedError as error:
+            reason = str(error)
+        else:
+            _say("Using the bitstream that comes with ledgen")
+            return report
+    _say(f"Building, which takes minutes unless it is cached, because {reason}")
+    return _build(design, seed, out)
+
+
+def _build(design: "Design", seed: int | None, out: Path) -> "Report":
+    from ledgen_platforms.build import DEFAULT_SEEDS, build
+
+    return build(design, out, seeds=DEFAULT_SEEDS if seed is None else [seed], progress=_say)
+
+
+def _say(step: str) -> None:
+    print(step, file=sys.stderr)
+
+
+def _describe(design: "Design", report: "Report", out: Path) -> None:
     from ledgen_gateware.spec.features import feature_names
-    from ledgen_platforms.build import BITSTREAM, DEFAULT_SEEDS, build
-
-    design = rig.design
-    seeds = DEFAULT_SEEDS if seed is None else [seed]
-    report = build(design, out, seeds=seeds, progress=lambda step: print(step, file=sys.stderr))
+    from ledgen_platforms.build import BITSTREAM
 
     print(f"board        {design.board.name}, {design.baud} baud")
     print(f"engines      {', '.join(feature_names(design.features))}")
@@ -74,7 +107,6 @@ def _build(rig: "Rig", seed: int | None, out: Path) -> Path:
     print(f"seed         {report.seed}")
     print(f"build hash   {design.build_hash:016x}")
     print(f"bitstream    {out / BITSTREAM}", flush=True)
-    return out / BITSTREAM
 
 
 def _confirm(rig: "Rig", port: str | None) -> None:

@@ -1,11 +1,15 @@
 """`ledgen boards` and `ledgen pins`."""
 
+import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ledgen._common.options import RigFile
+
+if TYPE_CHECKING:
+    from ledgen_platforms.design import Design
 
 BoardName = Annotated[
     str | None,
@@ -51,8 +55,7 @@ def pins(board: BoardName = None, rig: RigFile = None) -> None:
         rows[0].insert(_SCHEMATIC_COLUMN, "Schematic")
     for pin in design.fitted_pins:
         package_pin, position, resources = locations[pin.name]
-        connector, _, number = (position or "").partition(":")
-        where = f"{design.board.labels.get(connector, connector)}:{number}" if position else ""
+        where = _as_labelled(design, position or "")
         row = [pin.name, pin.direction.value, where, package_pin, ", ".join(resources)]
         if schematic_names:
             row.insert(_SCHEMATIC_COLUMN, schematic_names.get(position or "", ""))
@@ -60,6 +63,28 @@ def pins(board: BoardName = None, rig: RigFile = None) -> None:
     _print_table(*rows)
     if design.board.wiring_note:
         print(f"\n{design.board.wiring_note}")
+    warn_of_loads(design)
+
+
+def warn_of_loads(design: "Design") -> None:
+    """Warn of each pin whose place the board also wires to something else, such as an LED."""
+    from ledgen_platforms.ice40.pinout import locate_pins
+    from ledgen_platforms.loading import load_platform
+
+    for name, location in locate_pins(design, load_platform(design.board.platform)).items():
+        place = design.pins[name]
+        if loads := [part for part in location.resources if part != place]:
+            print(
+                f"Warning: {name} is on {_as_labelled(design, place)}, which the board also wires "
+                f"to {' and '.join(loads)}. That can clamp or drive the wire: "
+                "choose another place under [pins], or take that part off.",
+                file=sys.stderr,
+            )
+
+
+def _as_labelled(design: "Design", place: str) -> str:
+    connector, colon, number = place.partition(":")
+    return f"{design.board.labels.get(connector, connector)}{colon}{number}"
 
 
 def _print_table(*rows: Sequence[str]) -> None:

@@ -9,7 +9,8 @@ import ledgen
 from ledgen.cli import bitstream
 from ledgen.cli.app import app
 from ledgen.errors import Error, LinkError
-from ledgen.rig import Rig
+from ledgen.rig import Rig, load_rig
+from ledgen_platforms.boards import BOARDS
 from ledgen_platforms.errors import ToolError
 from tests.platforms.fake_tools import FakeProgrammers, FakeToolchain, nextpnr_log
 
@@ -37,7 +38,7 @@ def answers(monkeypatch, programmers):
     answers = []
 
     def connect(port, *, rig):
-        assert (port, programmers.last_run()) == ("P", ("iceprog ledgen.bin", "seed 1"))
+        assert (port, programmers.last_run()[0]) == ("P", "iceprog ledgen.bin")
         if isinstance(answer := answers.pop(0), Exception):
             raise answer
         return nullcontext(SimpleNamespace(identity=answer))
@@ -80,6 +81,43 @@ def test_flash_waits_for_the_board_to_confirm_the_hash(answers):
     assert run("flash", "--port", "P").stdout.endswith(f"runs build {build_hash:016x}.\n")
 
 
+def test_flash_writes_the_shipped_bitstream_and_runs_no_tool(answers, tools, programmers):
+    answers.append(identity(Rig().design.build_hash))
+    result = run("flash", "--port", "P")
+    assert result.stderr == "Using the bitstream that comes with ledgen\n"
+    assert "of 5280\n" in result.stdout
+    assert tools.ran == []
+    assert "~ª\x99~" in programmers.last_run()[1][:16]  # The iCE40's sync word.
+
+
+@pytest.mark.parametrize(
+    ("rig", "flags", "reason"),
+    [
+        ("baud = 1000000", (), "because the rig changes the board's default baud rate\n"),
+        ("", ("--seed", "1"), "because --seed is given\n"),
+    ],
+)
+def test_flash_says_why_it_builds(answers, programmers, tmp_path, rig, flags, reason):
+    (tmp_path / "rig.toml").write_text(rig)
+    answers.append(identity(load_rig("rig.toml").design.build_hash))
+    assert reason in run("flash", "--rig", "rig.toml", "--port", "P", *flags).stderr
+    assert programmers.last_run()[1] == "seed 1"
+
+
+@pytest.mark.parametrize("command", ["pins", "build", "flash --port P"])
+def test_a_pin_on_a_place_with_a_load_is_warned_of(answers, tmp_path, command):
+    (tmp_path / "rig.toml").write_text('[pins]\nprobe0 = "PMOD2:1"\nprobe1 = "PMOD1B:8"')
+    answers.append(identity(load_rig("rig.toml").design.build_hash))
+    shown = run(*command.split(), "--rig", "rig.toml").stderr
+    assert shown.count("Warning") == 1
+    assert "probe0 is on PMOD2:1, which the board also wires to led" in shown
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_no_default_pin_has_a_load(board):
+    assert run("pins", "--board", board).stderr == ""
+
+
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
@@ -95,9 +133,7 @@ def test_flash_fails_without_that_confirmation(answers, monkeypatch, answer, mes
         run("flash", "--port", "P")
 
 
-def test_flashing_a_tinyfpga_says_how_to_start_it_next_time(tools, programmers, monkeypatch):
-    log = nextpnr_log().splitlines()
-    tools.logs = {1: "\n".join(line for line in log if "pll_clk" not in line)}  # It has one clock.
+def test_flashing_a_tinyfpga_says_how_to_start_it_next_time(programmers, monkeypatch):
     programmers.install("tinyprog")
     board = SimpleNamespace(identity=identity(Rig(board="tinyfpga-bx").design.build_hash))
     monkeypatch.setattr(ledgen, "connect", lambda port, rig: nullcontext(board))
