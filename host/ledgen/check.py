@@ -63,7 +63,7 @@ def check(
         from .rig import load_rig
 
         rig = load_rig(rig)
-    decoders = _chips.decoders(rig, part)
+    decoders = _chips.decoders(rig, cat4016={"other_part": part})
     options = options_of(channels, sample_rate, timescale, threshold, clues_of(decoders))
     return check_source(path, options, decoders)
 

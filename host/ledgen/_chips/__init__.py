@@ -4,7 +4,7 @@ A folder's modules have fixed names. The functions below load one module of ever
 a command pays only for those that it uses. The public modules hand them to the generic code.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -36,15 +36,12 @@ def controls() -> list["ChipControl"]:
     return [_module(chip, "control").CONTROL for chip in FOLDERS]
 
 
-def decoders(rig: object, part: object = None) -> list["Decoder"]:
+def decoders(rig: object, **options: Mapping[str, object]) -> list["Decoder"]:
     """With a `rig` of `None`, each assumes its defaults, and as little as it can.
 
-    `part` takes the place of the rig's own shift register.
+    `options` has, by the chip's name, any further arguments of its `decoder`.
     """
-    every = {chip: _module(chip, "rules").decoder(rig) for chip in FOLDERS}
-    if part is not None:
-        every["cat4016"] = _module("cat4016", "rules").decoder(rig, part)
-    return list(every.values())
+    return [_module(chip, "rules").decoder(rig, **options.get(chip, {})) for chip in FOLDERS]
 
 
 def benches() -> list["ChipBench"]:

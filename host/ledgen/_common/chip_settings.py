@@ -25,6 +25,8 @@ class ChipSettings:
     """
 
     _chip: ClassVar[str]
+    _file_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys that may give a file's path, which starts from the rig file's folder."""
 
     supply: Annotated[float | None, VOLTS] = None
     theta_ja: Annotated[float | None, CELSIUS_PER_WATT] = None
@@ -71,6 +73,10 @@ def chip_title(rig: object, chip: str) -> str:
     """The name that people see for a chip's table, which is that of the part that they have."""
     settings: ChipSettings = getattr(rig, chip)
     return settings.title
+
+
+def file_keys(kind: type[ChipSettings]) -> tuple[str, ...]:
+    return kind._file_keys
 
 
 def check_one_of(name: str, value: object, *choices: int | str, style: str = "") -> None:

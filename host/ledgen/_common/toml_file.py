@@ -28,3 +28,8 @@ def read_toml(path: Path, example: str) -> dict[str, Any]:
 
 def plain_key(name: str) -> str:
     return name.strip().lower().replace("-", "_")
+
+
+def is_path(text: str) -> bool:
+    """For a key that takes either a name or a file."""
+    return any(mark in text for mark in "./\\")

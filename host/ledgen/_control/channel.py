@@ -17,7 +17,7 @@ from ledgen.errors import (
     TimelineError,
     WatchdogError,
 )
-from ledgen_gateware.spec import commands, pages
+from ledgen_gateware.spec import pages
 from ledgen_gateware.spec.features import CHIPS, EVERY_CHIP, NO_FEATURES, Feature, feature_names
 from ledgen_gateware.spec.link import Failure
 from ledgen_gateware.spec.pages import Page
@@ -29,9 +29,6 @@ from .steps import Step, encode_calls
 _Result = TypeVar("_Result")
 
 _log = logging.getLogger(__name__)
-
-_LONG_WAITS = frozenset({commands.NCP5623_AWAIT_FADE})
-"""Commands that can hold the queue for seconds, and that end when it is stopped."""
 
 
 class Channel(Protocol):
@@ -291,7 +288,7 @@ class BoardChannel:
     def _must_give_way(self) -> bool:
         if not self.urgent or threading.get_ident() in self.urgent:
             return False
-        return any(step.command in _LONG_WAITS for call in self._calls for step in call)
+        return any(step.is_long_wait for call in self._calls for step in call)
 
     def _discard_calls(self, *, keep: int) -> None:
         while self._replaced and self._replaced[-1][0] >= keep:

@@ -18,6 +18,8 @@ class Step:
     words: bytes = b""
     is_precaution: bool = False
     """The caller did not ask for it: it makes the call safe whatever state the chip is in."""
+    is_long_wait: bool = False
+    """It can hold the queue for seconds, and ends when the queue is stopped."""
 
     def encode(self) -> bytes:
         return self.command.encode(self.words, **self.arguments)

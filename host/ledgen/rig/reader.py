@@ -5,9 +5,9 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ledgen._chips.cat4016.part import is_path
+from ledgen._common.chip_settings import file_keys
 from ledgen._common.quantity import Unit, parse_quantity
-from ledgen._common.toml_file import plain_key, read_toml
+from ledgen._common.toml_file import is_path, plain_key, read_toml
 from ledgen_gateware.spec.features import ALL_FEATURES, NO_FEATURES, Feature, feature_names
 from ledgen_gateware.spec.pins import PINS, PROBES
 from ledgen_platforms.names import unknown
@@ -28,6 +28,7 @@ _KEYS = {
     **{chip: _keys_of(table) for chip, table in CHIP_SETTINGS.items()},
 }
 """The keys of each table, with their units. The top of the file is the table with no name."""
+_FILE_KEYS = {key for table in CHIP_SETTINGS.values() for key in file_keys(table)}
 
 
 def load_rig(
@@ -62,8 +63,9 @@ def _read_rig(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     values = _read_table("", document)
     for chip, settings in CHIP_SETTINGS.items():
         table = _read_table(chip, values.get(chip, {}))
-        if isinstance(part := table.get("part"), str) and is_path(part):
-            table["part"] = str(folder.absolute() / part)
+        for key in file_keys(settings):
+            if isinstance(text := table.get(key), str) and is_path(text):
+                table[key] = str(folder.absolute() / text)
         values[chip] = settings(**table)
     values["pins"] = _read_table("pins", values.get("pins", {}))
     if "engines" in values:
@@ -103,7 +105,7 @@ def _read_value(key: str, value: object, unit: Unit | None) -> object:
     if isinstance(value, str):
         if unit is None:
             # Case matters only in the name of a platform class or of a file.
-            has_case = (key == "board" and ":" in value) or (key == "part" and is_path(value))
+            has_case = (key == "board" and ":" in value) or (key in _FILE_KEYS and is_path(value))
             return value.strip() if has_case else value.strip().lower()
         value = parse_quantity(value, unit, key)
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -49,6 +49,7 @@ class CAT4016Settings(ChipSettings):
     """
 
     _chip = "cat4016"
+    _file_keys = ("part",)
 
     part: str = _ANY_PART
     chips: Annotated[int, COUNT] = 1

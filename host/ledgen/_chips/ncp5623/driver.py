@@ -30,7 +30,7 @@ from .state import (
 
 DEFAULT_STEP_MS = 32
 
-_AWAIT_FADE = step(commands.NCP5623_AWAIT_FADE)
+_AWAIT_FADE = Step(commands.NCP5623_AWAIT_FADE, {}, is_long_wait=True)
 _LONGEST_STEP_MS = spec.MAX_VALUE * spec.FADE_UNIT_MS
 
 

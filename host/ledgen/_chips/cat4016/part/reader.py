@@ -19,7 +19,7 @@ from ledgen._common.quantity import (
     Unit,
     parse_quantity,
 )
-from ledgen._common.toml_file import plain_key, read_toml
+from ledgen._common.toml_file import is_path, plain_key, read_toml
 from ledgen_gateware.spec.ranges import number, whole
 from ledgen_platforms.names import unknown
 
@@ -111,10 +111,6 @@ def load_part(part: str) -> Part:
     if is_path(part):
         return _read(Path(part))
     return _load_shipped(part.strip().lower())
-
-
-def is_path(part: str) -> bool:
-    return any(mark in part for mark in "./\\")
 
 
 @cache
