@@ -127,7 +127,7 @@ def test_the_example_timeline(client, fpga, trace):
 def test_the_identity_and_chips_pages(client):
     identity = read(client, "Identity field", 1)
     assert list(identity.values())[:6] == [1, 1, 0x3FFF, 8192, 8192, 1]
-    assert read(client, "Sizes field", 5) == {"timeline_bytes": 65_536}
+    assert read(client, "Sizes field", 5) == {"timeline_bytes": 65_536, "revision": 2}
 
     client.run(bytes.fromhex("1a 0123  11 45  21 0456  20 00 9c 40 03 e8"))
     assert {name: value for name, value in read(client, "Chips field", 2).items() if value} == {
