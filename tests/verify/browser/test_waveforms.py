@@ -72,10 +72,18 @@ def test_controls_work_during_a_recording_and_it_can_be_saved(page):
     assert "10 pulses: 6 mA" in saved(page, "Save report").read_text(encoding="utf-8")
 
 
-def test_quiet_pins_are_shown_but_do_not_pass(page):
+def test_quiet_pins_are_shown_but_do_not_pass_and_stay_through_another_view(page):
     press(page, "Record")
-    expect(Viewer(page).label("BLANK")).to_have_text("BLANK1")
+    viewer = Viewer(page)
+    expect(viewer.label("BLANK")).to_have_text("BLANK1")
     expect(page.locator(".capture-verdict")).to_contain_text("not judged")
+
+    box, cursor = viewer.canvas.bounding_box(), viewer.inked_columns("CLK")
+    for view in ("Chips", "Waveforms"):
+        page.get_by_role("tab", name=view).click()
+        viewer.settle()
+    assert viewer.canvas.bounding_box() == box
+    assert viewer.inked_columns("CLK") == cursor != []
 
 
 def test_closing_the_page_frees_the_recorder(bench, url, page, tabs):
