@@ -94,7 +94,7 @@ def judge_inputs(
                 observed.note("analogue_wave", trace.times[:1], f"{pin.upper()} {cause}")
             clock = signals.get(inputs.clock or "") if pin != inputs.clock else None
             rules += level_rules(pin, signals[pin], trace, supplies, clock, inputs.spike)
-        rules += rating_rules(pin, signals[pin], trace, supplies, observed)
+        rules += rating_rules(pin, signals[pin], trace, supplies)
     rules = [rule._replace(title=titles.get(rule.pin)) for rule in rules]
     return judgements + judge_together(rules, supplies, observed), scoped
 

@@ -40,6 +40,8 @@ class Fault:
     advice: str = ""
     sample_rate_needed: int | None = None
     """Set if coarse samples could have faked the fault, which leaves it unresolved."""
+    in_doubt: bool = False
+    """It is unresolved for a reason that no sample rate would settle."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def judge_fault(chip: str, fault: Fault, starts: Times, ends: Times) -> Judgemen
     rule = Rule(chip, fault.name, fault.description, "<=", 0, Verdict.FAIL)
     needed = fault.sample_rate_needed
     rule = replace(rule, unit="count", advice=fault.advice, sample_rate_needed=needed)
-    failed = np.full(len(starts), needed is None)
+    failed = np.full(len(starts), needed is None and not fault.in_doubt)
     judgement = Judgement(rule, fault.pins, starts, ends, failed, ~failed)
     return _concluded(judgement, 0, len(starts), -len(starts))
 

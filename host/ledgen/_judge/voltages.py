@@ -21,8 +21,8 @@ _SETTLED = 0.4, 0.75
 _MIN_SAMPLES_IN_STAY = 4
 _NOISE_DEVIATIONS = 4
 _SPARE_DEVIATIONS = 1.5
-_GAIN_ERROR = 0.03
-"""A pin that is pulled up to the supply must not fail because the scope reads a little high."""
+_SCOPE_ERROR = 0.03
+"""How far past a rail a scope may show a pin that rests on it, as a share of the supply."""
 _OUTPUT_DROP = 0.3
 _SUPPLY_STEP = 0.01
 
@@ -35,6 +35,7 @@ _UNDER_GROUND = (
 )
 _OVER_SUPPLY = "this can destroy the chip; check the probe's ratio, and then the pin's driver"
 _CLIPPED = "the scope's range cuts it off; record it at more volts a division"
+_ON_THE_RAIL = "it is past its limit by no more than a scope's error, as a pin on the rail may be"
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,11 @@ class Supplies:
             # A supply that is itself too high raises no rating.
             volts = np.array([min(given, most)])
         low, high = np.array([chip.thresholds(max(supply, least)) for supply in volts.tolist()]).T
-        if rating := chip.rating:
-            # A rating on the rails themselves would fail the scope's own error.
-            error = _GAIN_ERROR * float(volts.max())
-            lowest, overshoot = min(rating.lowest, -error), max(rating.overshoot, error)
-            rating = rating._replace(lowest=lowest, overshoot=overshoot)
-        return cls(volts, low, high, rating)
+        return cls(volts, low, high, chip.rating)
+
+    def scope_error(self, allowed: float) -> float:
+        """How far a pin on a rail may seem to be past a limit that is `allowed` beyond the rail."""
+        return max(_SCOPE_ERROR * float(self.volts.max()) - abs(allowed), 0)
 
 
 class Readings(NamedTuple):
@@ -87,6 +87,8 @@ class VoltageRule(NamedTuple):
     limits: Floats
     readings: Readings
     advice: str | None = None
+    scope_error: float = 0
+    """A reading that is past the limit by no more than this, and its noise, is unresolved."""
     title: str | None = None
     """The part's own name for the pin."""
 
@@ -100,18 +102,22 @@ class VoltageRule(NamedTuple):
         name = f"{self.pin}_{self.name}"
         rule = Rule(chip, name, self.description, self.relation, limit, Verdict.NOT_EXERCISED)
         starts, ends, volts, noise, clipped = self.readings
-        judgement = judge_volts(replace(rule, unit="V"), self.pin, starts, ends, volts, noise)
+        doubt = noise + self.scope_error
+        judgement = judge_volts(replace(rule, unit="V"), self.pin, starts, ends, volts, doubt)
         rule = judgement.rule
         if rule.violations:
             rule = replace(rule, advice=self.advice)
         elif clipped:
             rule = replace(rule, verdict=Verdict.UNRESOLVED, advice=_CLIPPED)
+        elif self.scope_error and rule.verdict is Verdict.UNRESOLVED:
+            rule = replace(rule, advice=_ON_THE_RAIL)
         return replace(judgement, rule=rule)
 
-    def suits(self) -> Mask:
-        """Mark the supplies at which it does not fail."""
+    def suits(self, *, surely: bool) -> Mask:
+        """Mark the supplies at which it passes, or with `surely` false, does not fail."""
         sign = 1 if self.relation == ">=" else -1
-        worst = (sign * self.readings.volts.round(3) + self.readings.noise).min(initial=np.inf)
+        doubt = 0 if surely else self.readings.noise + self.scope_error
+        worst = (sign * self.readings.volts.round(3) + doubt).min(initial=np.inf)
         suits: Mask = worst >= sign * self.limits.round(3)
         return suits
 
@@ -129,27 +135,28 @@ def level_rules(
     yield VoltageRule(pin, "low_level", "low level (VIL)", "<=", supplies.low, lows)
     yield VoltageRule(pin, "high_level", "high level (VIH)", ">=", supplies.high, highs)
     if rating := supplies.rating:
-        most = supplies.volts + np.maximum(rating.above_supply, _GAIN_ERROR * supplies.volts)
-        most = np.minimum(most, supplies.volts + rating.overshoot)
-        yield VoltageRule(pin, "high_level_max", "high level (supply)", "<=", most, highs)
+        most, meaning = supplies.volts + rating.above_supply, "high level (supply)"
+        error = supplies.scope_error(rating.above_supply)
+        yield VoltageRule(pin, "high_level_max", meaning, "<=", most, highs, scope_error=error)
 
 
 def rating_rules(
-    pin: str, signal: Signal, trace: AnalogTrace, supplies: Supplies, observed: Observations
+    pin: str, signal: Signal, trace: AnalogTrace, supplies: Supplies
 ) -> Iterator[VoltageRule]:
     """For any pin, whose every sample must lie within the rating."""
     if not (rating := supplies.rating):
         return
     lowest, highest = np.full(len(supplies.volts), rating.lowest), supplies.volts + rating.overshoot
-    dips = _peaks(signal, trace, LOW, rating.lowest, observed)
-    peaks = _peaks(signal, trace, HIGH, highest.max(), observed)
+    dips = _peaks(signal, trace, LOW, rating.lowest)
+    peaks = _peaks(signal, trace, HIGH, highest.max())
     why_under = why_over = _RINGING
     if trace.low < rating.lowest:
         why_under = _UNDER_GROUND
     if trace.high > highest.max():
         why_over = _OVER_SUPPLY
-    yield VoltageRule(pin, "undershoot", "lowest voltage", ">=", lowest, dips, why_under)
-    yield VoltageRule(pin, "overshoot", "highest voltage", "<=", highest, peaks, why_over)
+    under, over = supplies.scope_error(rating.lowest), supplies.scope_error(rating.overshoot)
+    yield VoltageRule(pin, "undershoot", "lowest voltage", ">=", lowest, dips, why_under, under)
+    yield VoltageRule(pin, "overshoot", "highest voltage", "<=", highest, peaks, why_over, over)
 
 
 def judge_together(
@@ -159,7 +166,10 @@ def judge_together(
     judgements = [rule.judge(observed.chip) for rule in rules]
     if not rules or any(judgement.rule.violations for judgement in judgements):
         return judgements
-    suits = np.array([rule.suits() for rule in rules])
+    maybe = np.array([rule.suits(surely=False) for rule in rules])
+    suits = np.array([rule.suits(surely=True) for rule in rules])
+    # A rule that is sure of no supply is unresolved already.
+    suits = np.where(suits.any(axis=1, keepdims=True), suits, maybe)
     if len(suiting := supplies.volts[suits.all(axis=0)]):
         _note_supply(suiting, supplies, observed)
         return judgements
@@ -172,7 +182,8 @@ def judge_together(
         f"and {wary.description} one of at most {format_volts(most.min())}; "
         "drive the pins from one logic voltage"
     )
-    fault = Fault("no_supply", "No one supply suits the levels", (needy.pin, wary.pin), advice)
+    pins, in_doubt = (needy.pin, wary.pin), bool(maybe.all(axis=0).any())
+    fault = Fault("no_supply", "No one supply suits the levels", pins, advice, in_doubt=in_doubt)
     shown = judgements[most.argmin()]
     span = slice(shown.worst, shown.worst + 1)
     return [*judgements, judge_fault(observed.chip, fault, shown.starts[span], shown.ends[span])]
@@ -227,10 +238,8 @@ def _settled(
     return starts, ends
 
 
-def _peaks(
-    signal: Signal, trace: AnalogTrace, side: int, limit: float, observed: Observations
-) -> Readings:
-    """The furthest voltage to one side between each two edges, less what is only noise."""
+def _peaks(signal: Signal, trace: AnalogTrace, side: int, limit: float) -> Readings:
+    """The furthest voltage to one side between each two edges, less any harmless noise."""
     firsts = np.append(0, np.searchsorted(trace.times[:-2], signal.changes))
     firsts = firsts[np.append(True, firsts[1:] != firsts[:-1])]
     starts, ends = trace.times[firsts], trace.times[np.append(firsts[1:], -1)]
@@ -241,9 +250,8 @@ def _peaks(
     reach = trace.noise * (math.sqrt(2 * math.log(len(trace.volts))) + _SPARE_DEVIATIONS)
     beyond = sign * (peaks - rest)
     is_noise = (beyond > 0) & (beyond <= reach)
-    if sign * rest <= sign * limit:
-        text = "noise reaches past a rating, and could hide a spike; limit the scope's bandwidth"
-        observed.note("noisy_trace", starts[is_noise & (sign * peaks > sign * limit)], text)
     noise = trace.noise * np.where(beyond > reach, _NOISE_DEVIATIONS, 1)
-    is_clipped = side in trace.clipped
-    return Readings(starts, ends, np.where(is_noise, rest, peaks), noise, is_clipped)
+    # Noise that crosses the limit could hide a spike, so it can neither pass nor fail.
+    is_unclear = is_noise & (sign * rest <= sign * limit) & (sign * peaks > sign * limit)
+    volts, noise = np.where(is_noise & ~is_unclear, rest, peaks), np.where(is_unclear, reach, noise)
+    return Readings(starts, ends, volts, noise, side in trace.clipped)

@@ -27,7 +27,7 @@ from tests.manual import REFERENCE
 
 
 def test_a_sound_bus_passes_through_noise(tmp_path):
-    result = scope(write(), tmp_path, rise=150, noise=0.1)
+    result = scope(write(), tmp_path, low=0.2, rise=150, noise=0.1)
     assert (result.verdict, result.i2c_frames[0].data) == ("pass", [0x3F])
 
 
@@ -91,7 +91,7 @@ def test_a_slow_scope_cannot_judge_edges(tmp_path):
     [
         (write, "scl_low_level", "low", 0.39, 0.41),
         (write, "sda_high_level", "high", 1.61, 1.59),
-        (write, "scl_high_level_max", "high", 5.66, 5.67),
+        (write, "scl_high_level_max", "high", 5.5, 5.67),
         (pulses, "cntl_low_level", "low", 0.59, 0.61),
         (pulses, "cntl_high_level", "high", 1.41, 1.39),
         (words, "clk_high_level", "high", 2.11, 2.09),

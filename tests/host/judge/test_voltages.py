@@ -17,7 +17,7 @@ from tests.host.judge.waves import (
     notes,
     rule,
 )
-from tests.host.waveform.files import note, read
+from tests.host.waveform.files import read
 
 INPUTS = [
     (pulses, "ncp5612", "cntl"),
@@ -96,7 +96,7 @@ def test_pins_that_are_no_logic_inputs_have_ratings_too(tmp_path, pin):
         (words, "cat4016", 5, 3.3, "clk_high_level"),
         (words, "cat4016", 3.3, 3.3, None),
         (words, "cat4016", 3.3, 5, "clk_overshoot"),
-        (write, "ncp5623", 3.3, 3.3, None),
+        (write, "ncp5623", 3.3, 3.2, None),
         (write, "ncp5623", 3.3, 3.55, "scl_high_level_max"),
         (pulses, "ncp5612", 3, 5, "cntl_high_level_max"),
         (dimming, "cat4026", 4.5, 5, "pwm_high_level_max"),
@@ -107,6 +107,13 @@ def test_the_rigs_supply_is_used(tmp_path, wave, chip, supply, high, failed):
     result = scope(wave(), tmp_path, high=high, noise=0.02, rig=rig_with(tmp_path, chip, supply))
     assert failed in failures(result) if failed else result.verdict == "pass"
     assert "supply_unknown" not in notes(result)
+
+
+@pytest.mark.parametrize(("high", "verdict"), [(3.3, "pass"), (3.39, "unresolved"), (3.41, "fail")])
+def test_a_level_just_over_the_supply_is_unresolved(tmp_path, high, verdict):
+    result = scope(write(), tmp_path, high=high, rig=rig_with(tmp_path, "ncp5623", 3.3))
+    assert (rule(result, "scl_high_level_max").limit, result.verdict) == (3.3, verdict)
+    assert ("a scope's error" in str(result)) == (verdict == "unresolved")
 
 
 def test_pulses_too_brief_to_settle_are_still_judged(tmp_path):
@@ -127,9 +134,10 @@ def test_one_supply_must_suit_all_pins(tmp_path, latch, failed):
         result.write_html(tmp_path / "report.html")
 
 
-def test_noise_past_a_rating_is_noted_and_a_spike_above_it_fails(tmp_path):
+def test_noise_past_a_rating_is_unresolved_and_a_spike_above_it_fails(tmp_path):
     noisy = scope(write(), tmp_path, noise=0.1)
-    assert (noisy.ok, "could hide a spike" in note(noisy, "noisy_trace")) == (True, True)
+    assert (noisy.ok, rule(noisy, "scl_undershoot").verdict) == (True, "unresolved")
+    assert "limit the scope's bandwidth" in str(noisy)
 
     def spike(times, columns):
         columns[PWM][5] = -1.2

@@ -224,11 +224,38 @@ def test_the_command_takes_a_part(tmp_path, run):
     assert (status, "did you mean '74hc595'" in output) == (2, True)
 
 
-@pytest.mark.parametrize("supply", [3.3, None])
-def test_a_rating_on_the_rails_fails_no_error_of_the_scope(tmp_path, supply):
-    wave, chip = write([0x55, 0x55], half=400, width=400), rig("74hc595", supply=supply)
-    assert failures(scope(wave, tmp_path, low=-0.04, high=3.36, rig=chip)) == []
-    assert "clk_undershoot" in failures(scope(wave, tmp_path, low=-0.25, rig=chip))
+@pytest.mark.parametrize(
+    ("name", "limit", "levels", "verdict"),
+    [
+        ("clk_undershoot", 0, {"low": 0}, "pass"),
+        ("clk_undershoot", 0, {"low": -0.01}, "unresolved"),
+        ("clk_undershoot", 0, {"low": -0.09}, "unresolved"),
+        ("clk_undershoot", 0, {"low": -0.11}, "fail"),
+        ("clk_overshoot", 3.3, {"high": 3.3}, "pass"),
+        ("clk_overshoot", 3.3, {"high": 3.39}, "unresolved"),
+        ("clk_overshoot", 3.3, {"high": 3.41}, "fail"),
+    ],
+)
+def test_a_rating_on_a_rail_is_unresolved_within_the_scopes_error(
+    tmp_path, name, limit, levels, verdict
+):
+    wave = write([0x55, 0x55], half=400, width=400)
+    result = scope(wave, tmp_path, rig=rig("74hc595", supply=3.3), **levels)
+    assert (rule(result, name).limit, rule(result, name).verdict) == (limit, verdict)
+    assert result.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("latch", "verdict"), [(3.55, "pass"), (3.45, "unresolved"), (3.3, "fail")]
+)
+def test_a_supply_that_suits_only_by_the_scopes_error_is_unresolved(tmp_path, latch, verdict):
+    def from_another_rail(times, columns):
+        columns[LATCH] *= latch / 5
+
+    wave = write([0x55, 0x55], half=400, width=400)
+    result = scope(wave, tmp_path, high=5, edit=from_another_rail, rig=rig("74hc595"))
+    assert result.verdict == verdict
+    assert verdict == "pass" or rule(result, "no_supply").verdict == verdict
 
 
 def test_a_parts_own_pin_names_with_no_part_named_get_the_cure(tmp_path):
