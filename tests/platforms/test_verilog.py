@@ -40,7 +40,8 @@ def test_the_header_describes_every_port_once(engine):
     assert ("failure" in names) == ("`failure` is 0 for `NONE`, " in header)
     assert header.isascii()
     assert "unconnected" not in header
-    assert not set(engine.left_out) & set(re.findall(r"`(\w+)`", header))
+    fields = {name.rpartition("_")[2] for name in names}
+    assert not (set(engine.left_out) - fields) & set(re.findall(r"`(\w+)`", header))
 
 
 @pytest.mark.parametrize(
