@@ -137,6 +137,26 @@ def test_all_off_ends_a_sweep_and_controls_wait_for_it(panel, bench):
     assert bench.trace().level("ncp5612_cntl") == 0
 
 
+def test_a_self_test_lights_no_chip_that_it_was_preparing_at_all_off(panel, bench, monkeypatch):
+    tab = panel()
+    is_preparing, may_go_on = threading.Event(), threading.Event()
+
+    def prepare(_exercise):
+        is_preparing.set()
+        may_go_on.wait(30)
+
+    monkeypatch.setattr("ledgen._bench.chip_bench.Exercise.prepare", prepare)
+    tab.send("selftest", chips=["ncp5612"])
+    assert is_preparing.wait(30)
+    pressed = bench.board.transport.now()
+    off = tab.send("all_off")
+    tab.refusal("doctor", chips=["ncp5612"])  # its answer shows that the press has arrived
+    may_go_on.set()
+    tab.reply(off)
+    assert tab.topics["checks"]["ending"] == "The self-test was stopped."
+    assert bench.trace().rises("ncp5612_cntl", after=pressed * 1e9) == []
+
+
 def test_stopping_the_server_ends_a_sweep_dark(bench):
     board = bench.connect()
     server = ledgen.panel.serve(board)

@@ -132,8 +132,7 @@ class SelfTest:
             if any(finding.grade is Grade.FAILED for _, finding in wiring):
                 yield exercise.name, unchecked("it was not lit, because of the fault above")
                 continue
-            checkpoint()
-            yield from ((exercise.name, finding) for finding in self._exercise(exercise))
+            yield from ((exercise.name, each) for each in self._exercise(exercise, checkpoint))
 
     def _may_stay_lit(self, name: str | None, faulty_pins: Collection[str]) -> bool:
         """The pad is read too, since the search for shorts cannot always be made."""
@@ -144,14 +143,16 @@ class SelfTest:
         (pin,) = (each for each in OUTPUTS if each.name == name)
         return name in faulty_pins or recording.edges(name)[-1][1] != pin.idles_high
 
-    def _exercise(self, exercise: Exercise) -> Iterator[Finding]:
+    def _exercise(self, exercise: Exercise, checkpoint: Callable[[], object]) -> Iterator[Finding]:
         connection = self.connection
         pins = [pin.name for pin in pins_of(exercise.feature) if pin.feature is exercise.feature]
         try:
             exercise.prepare()
             with Recording(connection, pins) as recording:
                 connection.sleep(exercise.seconds)  # the checker must see the pins at rest
-                exercise.light()
+                with connection.channel.lock:  # so that no `off()` falls between these two
+                    checkpoint()
+                    exercise.light()
                 connection.sleep(exercise.seconds)
             if not connection.identity.virtual:
                 connection.sleep(_SECONDS_TO_SEE)
