@@ -15,7 +15,7 @@ from .markup import Markup, tag
 from .overview import overview
 from .page import asset, badge, class_of, folded, header, page, scrolling
 from .plot import Plot
-from .viewer.embed import embedded_viewer
+from .viewer.embed import embedded_viewer, viewer_script
 
 _MAX_LOG_LINES = 200
 _KEY = (
@@ -36,7 +36,7 @@ def render_report(name: str, capture: Capture, analyses: Sequence[Analysis], *mo
         ),
         *map(_note, capture.notes),
         tag("nav", *map(_card, analyses)) if len(analyses) > 1 else "",
-        tag("main", embedded_viewer(capture, analyses), *sections, *more),
+        tag("main", viewer_script(), embedded_viewer(capture, analyses), *sections, *more),
         tag("footer", _KEY, class_="quiet"),
         style=asset("static/viewer.css"),
     )

@@ -24,7 +24,7 @@ def unpack(packed):
 
 
 def scene_of(result, folder):
-    [holder] = Page(result, folder).having("id", "waveforms")
+    [holder] = Page(result, folder).having("class", "waveforms")
     return unpack(base64.b64decode(holder["data-scene"]))
 
 

@@ -58,15 +58,19 @@ def test_the_pinout_the_circuit_and_the_doctor(page, bench):
     assert not {"cat4026_pwm", "ncp5612_cntl"} & set(bench.trace().moved())
 
 
-def test_the_self_test_lights_the_fitted_chips_and_ends_dark(page, bench):
-    for title in ("CAT4016", "NCP5623", "CAT4026"):
+def test_the_self_test_lights_the_fitted_chips_and_ends_dark(page, bench, tabs, tmp_path):
+    for title in ("NCP5623", "CAT4026"):
         card(page, "Checks").get_by_label(title).uncheck()
     button(page, "Self-test").click()
     expect(card(page, "Checks").get_by_role("status")).to_contain_text("PASS")
-    expect_logged(page, 'board.selftest(chips=["ncp5612"])')
+    expect_logged(page, 'board.selftest(chips=["ncp5612", "cat4016"])')
     with page.expect_download() as download:
         page.get_by_role("link", name="Save the report").click()
-    assert "NCP5612" in download.value.path().read_text(encoding="utf-8")
+    download.value.save_as(tmp_path / "selftest.html")
+    report = tabs.open((tmp_path / "selftest.html").as_uri())
+    expect(report.locator(".viewer-chip")).to_have_text(["NCP5612", "CAT4016"])
+    report.get_by_role("link", name="clk_high").click()
+    expect(report.get_by_role("application").last).to_be_focused()
     trace = bench.trace()
     assert len(trace.rises("ncp5612_cntl")) > 5
     assert (trace.level("ncp5612_cntl"), trace.rises("cat4026_pwm")) == (0, [])

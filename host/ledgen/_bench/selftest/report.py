@@ -11,9 +11,10 @@ from ledgen._common.units import US
 from ledgen._instruments.connection import Connection
 from ledgen._judge.analysis import Analysis
 from ledgen._judge.records import Verdict
-from ledgen._report.markup import Markup, tag
-from ledgen._report.page import badge, header, page, scrolling, table
+from ledgen._report.markup import Markup, join, tag
+from ledgen._report.page import asset, badge, header, page, scrolling, table
 from ledgen._report.timing_page import chip_section, pins_plot
+from ledgen._report.viewer.embed import embedded_viewer, viewer_script
 from ledgen._waveform.capture import Capture
 from ledgen_gateware.spec.features import feature_names
 
@@ -63,7 +64,11 @@ def render_report(findings: Sequence[Diagnosis], test: Evidence) -> str:
     sections = [
         tag("section", tag("h2", "Findings"), table(("Outcome", "Of", "What was found"), rows)),
         _pins(test),
-        *(chip_section(analysis, capture) for capture, analysis in test.chip_captures),
+        viewer_script() if test.chip_captures else "",
+        *(
+            join(chip_section(analysis, capture), embedded_viewer(capture, [analysis]))
+            for capture, analysis in test.chip_captures
+        ),
         tag("section", tag("h2", "Set-up"), table(("Item", "Value"), _set_up(test))),
     ]
     return page(
@@ -71,6 +76,7 @@ def render_report(findings: Sequence[Diagnosis], test: Evidence) -> str:
         header("ledgen self-test", name, when, outcome=verdict, summary=counts, tone=verdict),
         tag("main", *sections),
         tag("footer", _KEY, class_="quiet"),
+        style=asset("static/viewer.css"),
     )
 
 

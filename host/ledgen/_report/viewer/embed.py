@@ -20,10 +20,15 @@ _WITHOUT_SCRIPT = "With script allowed, this page also lets you zoom into the wa
 
 
 def embedded_viewer(capture: Capture, analyses: Sequence[Analysis]) -> Markup:
+    """It stays empty unless the page also has `viewer_script`."""
     scene = base64.b64encode(packed_scene(capture, analyses, MOST_BYTES)).decode()
+    return tag("div", class_="waveforms", data_scene=scene)
+
+
+def viewer_script() -> Markup:
+    """Starts every viewer of a page."""
     return join(
         tag("noscript", tag("p", _WITHOUT_SCRIPT, class_="remark")),
-        tag("div", id="waveforms", data_scene=scene),
         tag("script", Markup(_script("report.js", set())), type="module"),
     )
 
