@@ -16,6 +16,7 @@ from ledgen_platforms.boards import ONBOARD_UART
 _PMOD_POWER = {"5": "GND", "6": "3.3 V", "11": "GND", "12": "3.3 V"}
 _PMOD_COLUMNS = range(1, 7), range(7, 13)
 _PMOD_SIGNALS = {"1", "2", "3", "4", "7", "8", "9", "10"}
+_SHORT_HEADER = 12
 
 
 def pinout(rig: Rig) -> dict[str, Any]:
@@ -69,7 +70,18 @@ def _pmod(contacts: dict[str, Any]) -> list[list[Any]]:
 
 
 def _header(contacts: dict[str, Any], numbers: list[str]) -> list[list[Any]]:
-    """A platform does not give a header's shape, so this lists it. `None` is a gap in the list."""
+    """A platform gives neither a header's rows nor its power pins, so this is one strip.
+
+    A short one is whole, to count along. A long one has `None` where contacts are left out.
+    """
+    if all(map(str.isdigit, numbers)) and (length := max(map(int, numbers))) <= _SHORT_HEADER:
+        return [
+            [
+                {"number": number, "power": None if number in numbers else "not an I/O"}
+                | contacts.get(number, {})
+                for number in map(str, range(1, length + 1))
+            ]
+        ]
     column: list[Any] = []
     last = None
     for number in (each for each in numbers if each in contacts):

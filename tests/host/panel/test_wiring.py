@@ -31,3 +31,9 @@ def test_a_pmod_has_its_power_pins_and_the_parts_own_names():
     drawn = contacts(pinout(Rig(cat4016=CAT4016Settings(part="74hc595"))))
     assert [drawn["PMOD1A", n]["power"] for n in ("5", "6", "11", "12")] == ["GND", "3.3 V"] * 2
     assert (drawn["PMOD1A", "4"]["owner"], drawn["PMOD1A", "4"]["signal"]) == ("74HC595", "OE")
+
+
+def test_a_short_header_is_drawn_whole_from_pin_1():
+    drawn = contacts(pinout(Rig(board="icestick")))
+    strip = [each.get("signal") or each["power"] for (at, _), each in drawn.items() if at == "J1"]
+    assert strip == ["not an I/O"] * 2 + [None] * 4 + ["CNTL", None, "SCL", "SDA"]

@@ -56,20 +56,24 @@ export function drawVolts(pen, view, row) {
     pen.dashes(0, Math.round(y(volts)), view.width, 1, colour);
   }
 
-  // The two kinds are labelled at opposite sides, since they may lie close together.
-  const above = { level: Infinity, edge: Infinity };
-  for (const { kind, volts, text } of trace.thresholds.toSorted((a, b) => a.volts - b.volts)) {
-    above[kind] = Math.min(y(volts), above[kind] - 15);
-    const left = kind === "level" ? view.width - pen.widthOf(text) - 12 : 4;
-    pen.plate(text, left, above[kind], kind === "level" ? colours.unresolved : colours.quiet);
-  }
-
-  // The trace comes last, so that no label hides a spike.
   const first = Math.max(indexAt(trace.times, view.start), 0);
   const stop = Math.min(indexAt(trace.times, view.end) + 2, trace.times.length);
   const draw = stop - first > view.width ? drawEnvelope : drawSamples;
   const gaps = draw(pen, view, row, y, first, stop);
   if (trace.hasGaps) drawGaps(pen, view, row, y, gaps);
+
+  // The two kinds are labelled at opposite sides, since they may lie close together.
+  const above = { level: Infinity, edge: Infinity };
+  for (const { kind, volts, text } of trace.thresholds.toSorted((a, b) => a.volts - b.volts)) {
+    above[kind] = Math.min(y(volts), above[kind] - 15);
+    const [left, ink] =
+      kind === "level"
+        ? [view.width - pen.widthOf(text) - 12, colours.unresolved]
+        : [4, colours.quiet];
+    // A spike still shows through the plate, and the text still reads over a dense trace.
+    pen.pill(left, above[kind] - 8, pen.widthOf(text) + 8, 16, colours.card, 0.8);
+    pen.text(text, left + 4, above[kind], ink);
+  }
 }
 
 /** The least and the most in each column, so that no spike is lost between them. */
