@@ -12,12 +12,16 @@ import platformdirs
 from .errors import ToolError
 
 
+def cache_root() -> str:
+    return os.environ.get("LEDGEN_CACHE") or platformdirs.user_cache_dir("ledgen", appauthor=False)
+
+
 def cached_folder(kind: str, key: str, make: Callable[[Path], None]) -> Path:
     """The folder that `make` fills. It is called only if this `key` has none yet.
 
     A folder gets its name once it is complete, so runs may overlap or be killed at any time.
     """
-    root = os.environ.get("LEDGEN_CACHE") or platformdirs.user_cache_dir("ledgen", appauthor=False)
+    root = cache_root()
     folder = Path(root, kind, hashlib.sha256(key.encode()).hexdigest()[:32]).absolute()
     if folder.is_dir():
         return folder

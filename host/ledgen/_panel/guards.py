@@ -9,6 +9,8 @@ from secrets import compare_digest
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from .restart import Restart
+
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": (
@@ -26,6 +28,7 @@ def guard(token: str, port: int) -> Middleware:
     """The token is the first part of every path, so each relative URL in the page carries it."""
     names = ("127.0.0.1", "localhost")
     hosts = {f"{name}:{port}" for name in names} | set(names if port == _HTTP_PORT else ())
+    restart = Restart(token, port)
 
     @web.middleware
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -33,7 +36,9 @@ def guard(token: str, port: int) -> Middleware:
         if host not in hosts:
             raise web.HTTPForbidden(text="The panel answers only as 127.0.0.1 or localhost.")
         given = request.raw_path.partition("?")[0].removeprefix("/").partition("/")[0]
-        if not compare_digest(given.encode(errors="replace"), token.encode()):
+        if "Upgrade" in request.headers and restart.admits(given):
+            handler = restart.forward
+        elif not compare_digest(given.encode(errors="replace"), token.encode()):
             raise web.HTTPForbidden(text="Open the whole URL that the panel printed as it started.")
         # A browser names the origin of all but a plain GET, which changes nothing here.
         origin = request.headers.get("Origin")

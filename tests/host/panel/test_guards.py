@@ -92,6 +92,30 @@ def test_it_is_bound_to_loopback_with_a_new_token_each_time(url, bench, monkeypa
         assert fetch(other, urlsplit(url).path).status == 403
 
 
+def test_the_last_token_only_leads_its_own_page_to_the_new_one(bench, monkeypatch, tmp_path):
+    board = bench.connect()
+    monkeypatch.setenv("LEDGEN_CACHE", str(tmp_path))
+    (tmp_path / "panels.txt").write_bytes(b"\xff spoilt by something")
+
+    def socket_of(url, **headers):
+        return fetch(url, "/{token}/socket", **{"Origin": origin_of(url), **headers}, **UPGRADE)
+
+    with ledgen.panel.serve(board) as first:
+        port = urlsplit(first).port
+    with ledgen.panel.serve(board, listen=port) as second:
+        assert socket_of(first).status == 101
+        assert socket_of(first, Origin="http://other.test").status == 403
+        assert socket_of(first, Host="other.test", Origin="http://other.test").status == 403
+        assert fetch(first, "/{token}/").status == 403
+        assert fetch(first, "/{token}/capture", "POST", Origin=origin_of(first)).status == 403
+        assert urlsplit(second).path.strip("/") not in (tmp_path / "panels.txt").read_text()
+    with ledgen.panel.serve(board, listen=port) as third:
+        assert (socket_of(first).status, socket_of(second).status) == (403, 101)
+    monkeypatch.setattr("ledgen._panel.restart._OPEN_SECONDS", 0)
+    with ledgen.panel.serve(board, listen=port):
+        assert socket_of(third).status == 403
+
+
 def test_a_port_in_use_is_refused_with_the_cure(url, board):
     with pytest.raises(ValueError, match=r"cannot listen on port \d+ .*name another"):
         with ledgen.panel.serve(board, listen=urlsplit(url).port):

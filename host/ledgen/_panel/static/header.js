@@ -8,7 +8,7 @@ import { dropUnsent } from "./sender.js";
 const SERVER_NOTICES = {
   stopped: [
     "The server has stopped.",
-    "The LEDs may still be lit. Start the panel again, and open the URL that it prints.",
+    `The LEDs may still be lit. Start it again with --listen ${location.port || 80}, and this page will follow.`,
   ],
   silent: ["The server is not answering.", "The LEDs may still be lit. This page will catch up."],
 };

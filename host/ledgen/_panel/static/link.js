@@ -56,6 +56,10 @@ function isRunning() {
 }
 
 function receive(message) {
+  if ("moved" in message) {
+    location.replace(message.moved + location.hash); // see restart.py
+    return;
+  }
   clearTimeout(silence);
   silence = setTimeout(() => announce("server", "silent"), SILENCE_MS);
   if (!isRunning()) announce("server", "running");
