@@ -1,6 +1,7 @@
 """The panel's Chips view, in Chromium, judged at the virtual board's pins."""
 
 import re
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -82,8 +83,10 @@ def test_a_colour_and_a_fade(page, bench):
     field(page, "NCP5623 Fade to step").fill("3")
     enter(page, "NCP5623 Fade each in", "8")
     expect_headline(page, "NCP5623", "→ 1.07 mA")
+    expect(field(page, "NCP5623 current")).to_have_value("")  # it is not there yet
     bench.board.sleep(0.04)
     expect_headline(page, "NCP5623", "1.07 mA")
+    expect(field(page, "NCP5623 current")).to_have_value("1.0714")
     assert bench.check().leds()["ncp5623"] == pytest.approx((30 / 28, 0, 0))
 
 
@@ -105,7 +108,9 @@ def test_clicking_painting_and_the_keyboard_light_the_chain(page, bench):
     assert bench.trace().latches(2)[-1][1] == [0x0202, 0x000F]
 
 
-def test_the_brush_paints_in_greyscale(page, bench):
+def test_the_brush_paints_in_greyscale_even_over_a_lit_led(page, bench):
+    page.locator("#chips canvas").click(position=centre_of(page, 2))
+    expect_headline(page, "CAT4016", "1 lit")
     page.get_by_label("Brush for the CAT4016").fill("50")
     page.locator("#chips canvas").click(position=centre_of(page, 2))
     expect_logged(page, "board.cat4016.show([0, 0, 0.5] + [0] * 29)")
@@ -160,7 +165,7 @@ def test_a_slider_steps_by_keyboard(page):
 def test_the_copied_log_runs(page, bench):
     enter(page, "CAT4026 duty", "25")
     button(page, "Fill CAT4016").click()
-    expect_headline(page, "CAT4016", "32 lit")
+    expect_logged(page, "board.cat4016.write([0xffff, 0xffff])")
     button(page, "Copy as a script").click()
     expect(page.get_by_text("Copied")).to_be_visible()
     script, names = page.evaluate("navigator.clipboard.readText()"), {}
@@ -178,6 +183,22 @@ def test_two_tabs_agree_with_each_other_and_with_the_script(page, url, tabs, ben
         expect(field(each, "CAT4026 duty")).to_have_value("30")
         expect_headline(each, "CAT4016", "3 lit")
         expect_logged(each, re.compile(r"set_current\(6\).*set_pwm\(0.3\)", re.DOTALL))
+
+
+def test_an_open_tab_follows_a_restart_on_the_same_port(tabs, bench, monkeypatch, tmp_path):
+    board = bench.connect()
+    monkeypatch.setenv("LEDGEN_CACHE", str(tmp_path))
+    tabs.allow("WebSocket connection")
+    with ledgen.panel.serve(board) as url:
+        page, port = tabs.open(url), urlsplit(url).port
+        expect_headline(page, "NCP5612", "off")
+    expect(page.get_by_role("alert")).to_contain_text(f"--listen {port}")
+    with ledgen.panel.serve(board, listen=port) as url:
+        expect(page).to_have_url(url)
+        enter(page, "NCP5612 current", "6")
+        expect_headline(page, "NCP5612", "6 mA")
+        page.close()
+    assert bench.check().leds()["ncp5612"] == (6, 6)
 
 
 def test_all_off_is_always_in_view_and_ends_a_timeline(url, tabs, bench):

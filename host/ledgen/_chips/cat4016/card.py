@@ -23,6 +23,13 @@ _GAMMA = 2.2
 _WHITE = 255
 
 
+class _Word(int):
+    """The panel's log writes it in hexadecimal, in which its LEDs can be read."""
+
+    def __repr__(self) -> str:
+        return f"{self:#x}"
+
+
 class Cat4016Card(Card):
     feature = Feature.CAT4016
     purpose = "A chain of shift registers"
@@ -41,7 +48,7 @@ class Cat4016Card(Card):
             Knob(Field("brightness", "%", 0.01, stops=PERCENTAGES), self._set_brightness),
             Knob(
                 Field("words", kind="text"),
-                lambda chip, text: chip.write(parse_words(text)),
+                lambda chip, text: chip.write(list(map(_Word, parse_words(text)))),
                 is_rare=True,
             ),
             Knob(
@@ -101,7 +108,7 @@ class Cat4016Card(Card):
             driver.set_channel(channel, bool(level))
         else:
             chips = np.reshape(picture, (driver.chips, -1)).astype(int)
-            driver.write((chips << np.arange(chips.shape[1])).sum(axis=1).tolist())
+            driver.write(list(map(_Word, (chips << np.arange(chips.shape[1])).sum(axis=1))))
 
     def _set_brightness(self, chip: Cat4016, brightness: float) -> None:
         """In greyscale it scales only later frames, so the present one is shown again."""

@@ -51,10 +51,11 @@ class Ncp5623Card(Card):
         state = chip.state()
         pwm = [level for level in state.pwm if level is not None]
         is_known = len(pwm) == len(_COLOURS)
+        # The chip cannot say how far a fade has got, so only the headline names its target.
         values = {
-            "current": state.milliamps,
+            "current": None if state.fading else state.milliamps,
             "colour": _hex(pwm, spec.MAX_VALUE) if is_known else None,
-            "step": state.step,
+            "step": None if state.fading else state.step,
             **dict(zip(_COLOURS, state.pwm, strict=True)),
             "address": f"{chip.address:#x}",
         }
@@ -70,7 +71,7 @@ class Ncp5623Card(Card):
         return Readout(_headline(state), str(state), values, leds, is_changing=state.fading)
 
     def _light(self, state: Ncp5623State, pwm: int | None) -> float | None:
-        """The chip cannot say how far a fade has got, so one to off is not yet known to be dark."""
+        """A fade to off is not yet known to be dark."""
         if pwm == 0 or (state.step == 0 and not state.fading):
             return 0
         if pwm is None or not state.milliamps:

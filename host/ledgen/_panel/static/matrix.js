@@ -20,7 +20,6 @@ export function paintableMatrix(card) {
   const brush = element("input", {
     id: `${card.name}-brush`,
     type: "range",
-    min: 1,
     value: 100,
     "aria-label": `Brush for the ${card.title}, in percent`,
     oninput: showBrush,
@@ -38,7 +37,8 @@ export function paintableMatrix(card) {
   let isDue = false;
 
   const level = () => brush.value / 100;
-  const levelFor = (channel) => (matrix.levels[channel] ? 0 : level());
+  // A full brush switches an LED, and a lower one paints over whatever is there.
+  const levelFor = (channel) => (level() === 1 && matrix.levels[channel] ? 0 : level());
   const everyChannel = () => [...matrix.levels.keys()];
 
   function paint(channels, level) {
@@ -47,7 +47,7 @@ export function paintableMatrix(card) {
   }
 
   function showBrush() {
-    brush.style.setProperty("--share", (brush.value - 1) / 99);
+    brush.style.setProperty("--share", level());
     brushText.textContent = `${brush.value} %`;
   }
 
