@@ -1,5 +1,6 @@
 """The bitstreams that come with the package. test_build.py rebuilds them."""
 
+import gzip
 import shutil
 from dataclasses import replace
 
@@ -60,6 +61,9 @@ def test_amaranths_options_call_for_a_build(monkeypatch, tmp_path):
     [
         ("manifest.json", lambda old: old.replace(b'hash": "', b'hash": "f'), "code of the"),
         ("manifest.json", lambda old: old[:100], "cannot be read"),
+        ("manifest.json", lambda old: b"[]", "cannot be read"),
+        ("icebreaker.bin.gz", lambda old: b"", "not the one that manifest.json describes"),
+        ("icebreaker.bin.gz", lambda old: gzip.compress(b"another"), "not the one that"),
         ("icebreaker.bin.gz", lambda old: old[:-100], "cannot be read"),
         ("icebreaker.bin.gz", lambda old: old[:999] + bytes(9) + old[1008:], "cannot be read"),
     ],

@@ -4,6 +4,7 @@
 """
 
 import gzip
+import hashlib
 import json
 import os
 import re
@@ -45,7 +46,10 @@ def unpack(design: Design, out: Path) -> Report:
         entry = _read_manifest()["boards"][design.board.name]
         build_hash, report = int(entry["build_hash"], 16), _report_of(entry)
         bitstream = gzip.decompress(_packed(design.board.name).read_bytes())
-    except (OSError, EOFError, ValueError, KeyError, zlib.error) as error:
+        # gzip's own check passes an empty file, and another board's.
+        if _digest(bitstream) != entry["sha256"]:
+            raise ValueError(f"it is not the one that {_MANIFEST} describes")
+    except (OSError, EOFError, ValueError, KeyError, TypeError, zlib.error) as error:
         raise NotShippedError(f"the bitstream in {_FOLDER} cannot be read ({error})") from None
     if build_hash != design.build_hash:
         raise NotShippedError(
@@ -72,7 +76,8 @@ def refresh(progress: Callable[[str], None]) -> None:
         with TemporaryDirectory() as out:
             report = build(design, Path(out), progress=progress)
             bitstreams[name] = Path(out, BITSTREAM).read_bytes()
-        entries[name] = {"build_hash": f"{design.build_hash:016x}", **asdict(report)}
+        hashes = {"build_hash": f"{design.build_hash:016x}", "sha256": _digest(bitstreams[name])}
+        entries[name] = hashes | asdict(report)
 
     for name, bitstream in bitstreams.items():
         _packed(name).write_bytes(gzip.compress(bitstream, mtime=0))
@@ -92,6 +97,10 @@ def _differences(design: Design, default: Design) -> list[str]:
 def _report_of(entry: dict[str, Any]) -> Report:
     clocks = tuple(Clock(*clock) for clock in entry["clocks"])
     return Report(entry["seed"], Usage(*entry["cells"]), Usage(*entry["rams"]), clocks)
+
+
+def _digest(bitstream: bytes) -> str:
+    return hashlib.sha256(bitstream).hexdigest()
 
 
 def _installed_tools() -> dict[str, str]:
