@@ -68,12 +68,13 @@ def pins(board: BoardName = None, rig: RigFile = None) -> None:
 
 def warn_of_loads(design: "Design") -> None:
     """Warn of each pin whose place the board also wires to something else, such as an LED."""
+    from ledgen_platforms.boards import ONBOARD_UART
     from ledgen_platforms.ice40.pinout import locate_pins
     from ledgen_platforms.loading import load_platform
 
     for name, location in locate_pins(design, load_platform(design.board.platform)).items():
         place = design.pins[name]
-        if loads := [part for part in location.resources if part != place]:
+        if loads := [part for part in location.resources if part != ONBOARD_UART.get(name)]:
             print(
                 f"Warning: {name} is on {_as_labelled(design, place)}, which the board also wires "
                 f"to {' and '.join(loads)}. That can clamp or drive the wire: "

@@ -113,6 +113,20 @@ def test_a_pin_on_a_place_with_a_load_is_warned_of(answers, tmp_path, command):
     assert "probe0 is on PMOD2:1, which the board also wires to led" in shown
 
 
+@pytest.mark.parametrize(
+    ("pins", "warnings"),
+    [("uart_rx = 6\nuart_tx = 9", 0), ("uart_rx = 9\nuart_tx = 6", 2)],
+)
+def test_the_serial_bridge_is_no_load_on_its_own_pins(tmp_path, pins, warnings):
+    (tmp_path / "rig.toml").write_text(f"[pins]\n{pins}")
+    assert run("pins", "--rig", "rig.toml").stderr.count("Warning") == warnings
+
+
+def test_a_place_that_is_named_after_its_load_is_warned_of(tmp_path):
+    (tmp_path / "rig.toml").write_text('[pins]\nprobe0 = "usb_0:d_p"')
+    assert "wires to usb_0:d_p" in run("pins", "--board", "icesugar", "--rig", "rig.toml").stderr
+
+
 @pytest.mark.parametrize("board", BOARDS)
 def test_no_default_pin_has_a_load(board):
     assert run("pins", "--board", board).stderr == ""
