@@ -44,7 +44,7 @@ def test_a_sound_board_passes_with_no_light_to_see_and_no_chip_changed(bench, pu
     board = plant(bench, {})
     bench.rewire(series_ohms=33, pull_down_ohms=pull_down_ohms)
     chips = board.transport.chips
-    (finding,) = find_shorts(connection_of(board), CHIPS).findings
+    (finding,) = find_shorts(connection_of(board), CHIPS, answers=lambda chip: True).findings
     assert finding.grade is Grade.PASSED
     board.off()
     assert is_dark(board)
@@ -115,7 +115,11 @@ def test_a_pull_down_that_is_too_strong_is_offered_as_the_cause(bench):
 def test_a_bus_line_on_the_supply_is_left_to_the_chips_answer(bench, pin):
     board = bench.connect()
     bench.rewire(series_ohms=33, shorted_to_supply=(pin,))
-    (text,) = [each.text for each in board.selftest(["ncp5623"]).findings if each.grade == "FAILED"]
+    findings = board.selftest(["ncp5612", "ncp5623"]).findings
+    unheard, others = (each for each in findings if each.subject == "pins")
+    assert (unheard.grade, pin in unheard.text) == ("not checked", True)
+    assert others.text.startswith("the other 2 outputs go low and high")
+    (text,) = [each.text for each in findings if each.grade == "FAILED"]
     assert pin in text
     assert "shorted to the supply" in text
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack
+from functools import cache
 from itertools import zip_longest
 
 from ledgen._common.chip_settings import chip_title
@@ -116,7 +117,16 @@ class SelfTest:
             yield name, unchecked("it was not lit, because its circuit fails")
             if (kind := bench.exercise) and self._may_stay_lit(kind.off_pin, ()):
                 yield name, _cut_the_supply(kind.off_pin)
-        shorts = find_shorts(self.connection, Feature(sum(each.feature for each in exercises)))
+
+        @cache
+        def wiring(chip: Feature) -> list[tuple[str, Finding]]:
+            return list(diagnose_chips(self.connection, [self._benches[chip]]))
+
+        def is_wired(chip: Feature) -> bool:
+            return all(finding.grade is not Grade.FAILED for _, finding in wiring(chip))
+
+        chips = Feature(sum(each.feature for each in exercises))
+        shorts = find_shorts(self.connection, chips, answers=is_wired)
         self.evidence.pin_capture = shorts.capture
         yield from (("pins", finding) for finding in shorts.findings)
 
@@ -127,9 +137,8 @@ class SelfTest:
             if exercise.feature in shorts.chips:
                 yield exercise.name, unchecked("it was not lit, because a pin of it is faulty")
                 continue
-            wiring = list(diagnose_chips(self.connection, [self._benches[exercise.feature]]))
-            yield from wiring
-            if any(finding.grade is Grade.FAILED for _, finding in wiring):
+            yield from wiring(exercise.feature)
+            if not is_wired(exercise.feature):
                 yield exercise.name, unchecked("it was not lit, because of the fault above")
                 continue
             yield from ((exercise.name, each) for each in self._exercise(exercise, checkpoint))

@@ -6,7 +6,7 @@ one at which all are high. Two wires that touch then show the same pulse, whiche
 A series resistor hides that, so `floating` then tries the pins that seem sound.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from statistics import median_low
 from typing import NamedTuple
 
@@ -40,8 +40,13 @@ class Shorts(NamedTuple):
     """The faulty ones."""
 
 
-def find_shorts(connection: Connection, chips: Feature) -> Shorts:
-    """The chips must be off, and ANLG at full scale."""
+def find_shorts(
+    connection: Connection, chips: Feature, answers: Callable[[Feature], bool] = lambda chip: False
+) -> Shorts:
+    """The chips must be off, and ANLG at full scale.
+
+    An open-drain pad always reads its own low, so its wire is sound only if its chip `answers`.
+    """
     features = connection.identity.features
     if not chips:
         return Shorts([], Feature(0), None)
@@ -70,11 +75,14 @@ def find_shorts(connection: Connection, chips: Feature) -> Shorts:
     if can_float:
         faults += _hidden_faults(connection, pulses, signals, _sound(pulses, faults))
 
-    findings = [failed(text) for _, text in faults]
-    if sound := _sound(pulses, faults):
-        findings.append(_verdict_on(sound, among_faults=bool(faults), floated=can_float))
     faulty = {pin for pins, _ in faults for pin in pins}
     affected = Feature(sum({pin.feature for pin in fitted if pin.name in faulty}))
+    sound = _sound(pulses, faults)
+    bus = [pin for pin in fitted if pin.name in OPEN_DRAIN and pin.name in sound]
+    unheard = [pin.name for pin in bus if pin.feature in affected or not answers(pin.feature)]
+
+    findings = [failed(text) for _, text in faults]
+    findings += _verdicts_on(sound, unheard, among_faults=bool(faults), floated=can_float)
     return Shorts(findings, affected, walk, faulty)
 
 
@@ -82,17 +90,23 @@ def _sound(pulses: Pulses, faults: list[_Fault]) -> list[str]:
     return [pin for pin in (*pulses, SYNC) if not any(pin in pins for pins, _ in faults)]
 
 
-def _verdict_on(sound: list[str], *, among_faults: bool, floated: bool) -> Finding:
+def _verdicts_on(
+    sound: list[str], unheard: list[str], *, among_faults: bool, floated: bool
+) -> Iterator[Finding]:
+    if floated and unheard:
+        yield unchecked(
+            f"only a chip's answer can show a low on {' and '.join(unheard)} "
+            "beyond a series resistor"
+        )
+        sound, among_faults = [pin for pin in sound if pin not in unheard], True
     which = f"{'the other' if among_faults else 'all'} {len(sound)} outputs"
-    if not floated:
-        return unchecked(
+    if sound and floated:
+        yield passed(f"{which} go low and high, each by itself")
+    elif sound:
+        yield unchecked(
             f"{which} move at their pads, but this bitstream cannot find a short beyond a series "
             "resistor, such as an iCEBreaker has on each pin: run `ledgen flash`"
         )
-    text = f"{which} go low and high, each by itself"
-    if any(pin in OPEN_DRAIN for pin in sound):
-        text += "; only a chip's answer shows that the I²C lines go low beyond a series resistor"
-    return passed(text)
 
 
 def _hidden_faults(
