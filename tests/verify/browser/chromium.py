@@ -20,13 +20,20 @@ _OFFLINE_FLAGS = [
     "--no-first-run",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
+# Each context would start hidden renderers, which cost as much as the page. This flag replaces
+# Playwright's own, so from its second line it repeats those that keep Chromium quiet.
+_LEAN_FLAG = (
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
+    "AimEnabled,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,"
+    "PreconnectToSearch"
+)
 
 
 @contextmanager
 def launch():
     path = require("chromium", "chromium-browser", "google-chrome", install="chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_OFFLINE_FLAGS)
+        yield playwright.chromium.launch(executable_path=path, args=[*_OFFLINE_FLAGS, _LEAN_FLAG])
 
 
 class Tabs:
