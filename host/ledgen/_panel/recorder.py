@@ -54,6 +54,7 @@ class RecorderView:
             self._hub.publish("recording", True)
             left = math.inf if seconds is None else seconds
             while left > 0 and not stop.is_set() and self._hub.is_watched.is_set():
+                self._station.refuse_if_lost()
                 if seconds is None:
                     stop.wait(_NAP_SECONDS)  # a virtual board's time passes only with its work
                 else:

@@ -101,7 +101,11 @@ class Station:
             self._look(afresh=True, may_reconnect=False)
         if self._task_must_stop:
             raise Stopped
-        self._refuse_if_lost()
+        self.refuse_if_lost()
+
+    def refuse_if_lost(self) -> None:
+        if self.trouble and self._is_lost:
+            raise LinkError(self.trouble[1])
 
     def stop_task(self) -> None:
         self._task_must_stop = True
@@ -185,15 +189,11 @@ class Station:
         if self.task:
             raise Error(f"the {self.task} has the board: wait for it, or stop it")
 
-    def _refuse_if_lost(self) -> None:
-        if self.trouble and self._is_lost:
-            raise LinkError(self.trouble[1])
-
     async def _queue(self, job: Callable[[Board], _Result]) -> _Result:
         return await asyncio.get_running_loop().run_in_executor(self._thread, self._carry_out, job)
 
     def _carry_out(self, job: Callable[[Board], _Result]) -> _Result:
-        self._refuse_if_lost()
+        self.refuse_if_lost()
         try:
             self._accept_halt()
             return job(self.board)
@@ -236,10 +236,8 @@ class Station:
                     self.board.off()
                 self._owes_off = False
         except LinkError as error:
-            self.trouble = (
-                "lost",
-                f"{error}. The panel keeps trying" if self._reconnect else str(error),
-            )
+            hope = "the panel keeps trying: " if self._reconnect else ""
+            self.trouble = "lost", f"{hope}{error}"
             self._tell_watchers()
         except TimeoutError:
             self.trouble = "busy", "a long call has it, such as a batch or the end of a recording"

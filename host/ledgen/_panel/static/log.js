@@ -36,9 +36,14 @@ export function mountLog() {
 
 function coloured(line) {
   const parts = line.split(TOKENS).map((part, index) => {
-    if (index % 2 === 0) return part;
+    // A long call wraps at its bracket, and not within a word.
+    if (index % 2 === 0) return part.split(/(?<=\()/).flatMap(withBreakAfter);
     const kind = part[0] === "#" ? "comment" : /^["\d]/.test(part) ? "literal" : "keyword";
     return element("span", { class: kind }, part);
   });
-  return element("code", {}, parts, "\n");
+  return element("code", {}, parts.flat(), "\n");
+}
+
+function withBreakAfter(text) {
+  return text.endsWith("(") ? [text, element("wbr")] : text;
 }

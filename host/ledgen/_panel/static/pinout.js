@@ -3,7 +3,7 @@
 import { cardFrame } from "./card-frame.js";
 import { element } from "./report/dom.js";
 
-const HUES = [187, 35, 256, 133, 330]; // a chip has the same in the viewer
+const HUES = [187, 35, 256, 133, 330]; // in the viewer's order
 const DIRECTIONS = { output: "out", input: "in", "open drain": "open drain" };
 
 export function pinoutCard({ connectors, elsewhere, note }) {
