@@ -169,6 +169,34 @@ def test_a_dip_in_a_first_bit_loses_the_command(tmp_path, command, ack):
     )
 
 
+@pytest.mark.parametrize("command", [0x2A, 0xB4])
+@pytest.mark.parametrize("clock", range(18))
+def test_a_slow_glitch_in_any_clock_fails(tmp_path, command, clock):
+    """As a STOP and a START, or the other way round, it keeps every limit of time."""
+    wave = bus().start()
+    for index, bit in enumerate(map(int, f"{0x70:08b}0{command:08b}0")):
+        if index == clock:
+            wave.set(SDA, 1 - bit, after=6500).set(SDA, bit, after=8200)
+        wave.clock(bit, **SLOW)
+    assert failures(wave.stop().check(tmp_path))[0] in ("cut_byte", "unframed_byte")
+
+
+@pytest.mark.parametrize("early_stops", [(), (0, 1)])
+def test_frames_that_follow_within_one_slow_clock_pass(tmp_path, early_stops):
+    wave = bus()
+    for index in range(2):
+        wave.start().byte(0x70, **SLOW)
+        for bit in f"{0x2A:08b}" + "0" * (index not in early_stops):
+            wave.clock(int(bit), **SLOW)
+        wave.stop()
+    assert wave.check(tmp_path).verdict == "pass"
+
+
+def test_a_byte_on_a_bus_with_no_start_or_stop_fails(tmp_path):
+    wave = bus().wait(50 * US).set(SCL, 0).byte(0x2A, ack=False, **SLOW)
+    assert failures(wave.wait(5 * US).hold(SCL, 1, 50 * US).check(tmp_path)) == ["unframed_byte"]
+
+
 @pytest.mark.parametrize("data", [(0x70,), (0x70, 0x3F), (0xFF, 0xFF), (0, 0)])
 @pytest.mark.parametrize("before", [0, 1])
 def test_bytes_with_no_start_fail(tmp_path, data, before):

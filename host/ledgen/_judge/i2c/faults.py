@@ -22,6 +22,8 @@ _SHORTEST_WRITE = 2 * CLOCKS_PER_BYTE + 1
 _CHANGES_IN_A_WRITE = 6
 """The fewest that SDA makes in a write of one byte that is not zero."""
 _BYTES_TO_SHOW_ACKS = 4
+_LONGEST_CLOCK = 1.25
+"""In typical highs. A real STOP and START hold SCL high for longer."""
 _RATE_TO_SEE_CONDITIONS = round_above(2 * SECOND / (FAST.start_hold_ns * NS))
 _TOO_COARSE = (
     "the samples are too coarse to show every START, which may be the cause; "
@@ -51,6 +53,7 @@ def find_faults(bus: Bus, spans: Spans, observed: Observations) -> None:
         if spans.is_frame.any() and _may_join_frames(bus, spans, cut, observed.sample_period):
             fault, advice = _unresolved(fault), _TOO_COARSE
         observed.fault(fault, bus.scl.rises[first_clocks], spans.ends[cut], advice)
+    _check_split_frames(bus, spans, is_recovery, observed)
 
     if spans.is_frame.any():
         _check_clocks_outside_frames(bus, spans, observed)
@@ -108,6 +111,25 @@ def _is_recovery(bus: Bus, spans: Spans) -> Mask:
     return is_recovery
 
 
+def _check_split_frames(bus: Bus, spans: Spans, is_recovery: Mask, observed: Observations) -> None:
+    """A bump on SDA in a first or ninth clock is a STOP and a START, which cut no byte.
+
+    It shows as two spans that share one clock of the usual length, and add up to one whole frame.
+    """
+    if bus.may_hide_conditions(observed.sample_period):
+        return
+    counts = np.searchsorted(bus.scl.rises, spans.ends, "right") - spans.first_clocks
+    is_part = spans.complete & (counts > 0) & ~spans.cuts_a_byte & ~is_recovery
+    is_split = is_part[:-1] & is_part[1:] & ((counts[:-1] + counts[1:]) % CLOCKS_PER_BYTE == 1)
+    is_split &= spans.ends[:-1] < spans.starts[1:]
+    before = np.flatnonzero(is_split)
+    rises = bus.scl.rises[spans.first_clocks[before] + counts[before] - 1]
+    falls = bus.scl.falls[np.searchsorted(bus.scl.falls, spans.starts[before + 1])]
+    runs_on = falls - rises <= _LONGEST_CLOCK * bus.typical_high
+    advice = "SDA rises and falls in one clock, which ends the frame, so the command is lost"
+    observed.fault(_CUT_BYTE, rises[runs_on], falls[runs_on], advice)
+
+
 def _check_data_outside_frames(bus: Bus, observed: Observations) -> None:
     changes = bus.sda.changes
     first, last = np.searchsorted(changes, bus.scl.changes[[0, -1]])
@@ -160,7 +182,7 @@ def _check_unframed_bytes(bus: Bus, observed: Observations) -> None:
     is_write = (counts >= _SHORTEST_WRITE) & (counts % CLOCKS_PER_BYTE == 1)
     # A dip while SCL is high is a START and a STOP, after which the clock simply runs on.
     after_dip = (chosen > 1) & (bounds[chosen - 1] == firsts) & ~is_idle[chosen - 1]
-    after_dip &= ~is_idle[chosen - 2] & ~np.isin(firsts, bus.clocks_after_pauses)
+    after_dip &= ~is_idle.take(chosen - 2, mode="clip") & ~np.isin(firsts, bus.clocks_after_pauses)
     lost = is_write | after_dip | (has_data & (counts >= BITS_PER_BYTE))
     if not lost.any():
         return
