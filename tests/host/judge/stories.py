@@ -152,13 +152,14 @@ def ncp5623(rng, illegal):
     usual = {"low": low, "high": high, "setup": legal(rng, 100, low), "hold": legal(rng, 600, high)}
     usual |= {"stop": legal(rng, 600, high), "free": rng.choice([1300, 4700, 40 * US])}
     commands = [0x00, 0x35, 0x3E, 0x40, 0x5F, 0x60, 0x7F, 0x80, 0x9F]
+    limits = {"setup": 100, "hold": 600, "stop": 600, "low": 1300, "free": 1300}
     faulty = rng.randrange(1, 6) if illegal else None
     for index in range(7):
         command, start, timing = rng.choice(commands), wave.now, dict(usual)
         address = rng.choice([0x38, 0x38, 0x38, 0x50])
-        fault = index == faulty and rng.choice(["setup", "hold", "stop", "low", "dip", "no start"])
-        if fault in ("setup", "hold", "stop", "low"):
-            timing[fault] = short_of(rng, {"setup": 100, "low": 1300}.get(fault, 600))
+        fault = index == faulty and rng.choice([*limits, "dip", "bump", "no start"])
+        if fault in limits:
+            timing[fault] = short_of(rng, limits[fault])
             timing["setup"] = min(timing["setup"], timing["low"])
         clock = {key: timing[key] for key in ("low", "high", "setup")}
         if fault == "low":
@@ -168,9 +169,10 @@ def ncp5623(rng, illegal):
         else:
             wave.start(timing["hold"])
         wave.byte(address << 1, **clock)
-        if fault == "dip":
-            command, story.rates = 0x9F, (12, 16, 24)
-            wave.set(SDA, 0, after=low + high // 4).set(SDA, 1, after=low + high * 3 // 4)
+        if fault in ("dip", "bump"):
+            command, story.rates = 0x9F if fault == "dip" else 0x35, (12, 16, 24)
+            wave.set(SDA, 1 - (command >> 7), after=low + high // 4)
+            wave.set(SDA, command >> 7, after=low + high * 3 // 4)
         wave.byte(command, **clock)
         if address == 0x38:
             if command < 0x40:
@@ -182,7 +184,7 @@ def ncp5623(rng, illegal):
             story.show(leds, early=high, settling=low + timing["stop"])
         wave.hold(SDA, 0, low).hold(SCL, 1, timing["stop"]).hold(SDA, 1, timing["free"])
         if fault:
-            story.broken = start - 3 * US, wave.now
+            story.broken = start - 3 * US, wave.now + 3 * US
         elif rng.random() < 0.1:
             wave.wait(30 * US).set(SCL, 0)
             for _ in range(9):

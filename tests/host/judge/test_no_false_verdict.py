@@ -13,7 +13,7 @@ from tests.host.judge.instruments import INSTRUMENTS
 from tests.host.judge.stories import STORIES
 from tests.host.judge.waves import failures
 
-TRIALS = int(os.environ.get("LEDGEN_TRIALS", "100"))
+TRIALS = int(os.environ.get("LEDGEN_TRIALS", "250"))
 
 
 def right_readings(story, start, end, time, slack):
@@ -44,7 +44,9 @@ def trial(folder, make_story, seed):
     story = make_story(rng, illegal=rng.random() < 0.4)
     length = story.wave.now
     start, end = sorted(rng.sample(range(length), 2))
-    start, end = rng.choice([0, start]), rng.choice([length, end])
+    # A cut just before an edge leaves the longest wait unexplained.
+    before_edge = rng.choice([time for time, _ in story.wave.rows() if time > end]) - 1
+    start, end = rng.choice([0, start]), rng.choice([length, end, before_edge])
     instrument = rng.choice(INSTRUMENTS)
     recorded = instrument(rng, story.wave, start, end, rng.choice(story.rates))
     (folder / "capture").write_text(recorded.content)
