@@ -11,6 +11,7 @@ from ledgen._waveform.signal import Floats, Mask, Times
 from .records import Relation, Rule, Verdict
 
 _VOLT_DIGITS = 3
+_EITHER_ORDER = "both pins change in one sample, which is legal in one order only; sample faster"
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Limit:
     pins: tuple[str, ...]
     time: int
     relation: Relation = ">="
+    reverse_time: int | None = None
+    """The least time between the same two edges in the other order, if they may come so."""
 
     def margins(self, lengths: Times) -> Times:
         return lengths - self.time if self.relation == ">=" else self.time - lengths
@@ -70,11 +73,14 @@ def judge(
 ) -> Judgement:
     """`blur` is how much worse and better than it is a margin may look, on top of one sample."""
     margins = limit.margins(ends - starts)
-    unresolved = np.zeros(len(margins), bool)
+    unresolved = either_order = np.zeros(len(margins), bool)
     if sample_rate:
         # Rounded up, since sample times are themselves rounded to the picosecond.
         sample = math.ceil(SECOND / sample_rate)
         unresolved = (margins >= -sample - blur[0]) & (margins <= sample + blur[1])
+        if limit.reverse_time is not None and limit.reverse_time < sample:
+            either_order = (ends - starts <= sample // 2) & ~unresolved
+            unresolved |= either_order
     failed = (margins <= 0 if limit.relation == "<" else margins < 0) & ~unresolved
 
     bound = limit.time / SECOND
@@ -87,7 +93,9 @@ def judge(
     judgement = _concluded(judgement, worst, length / SECOND, int(margins[worst]) / SECOND)
     if sample_rate and judgement.rule.verdict is Verdict.UNRESOLVED:
         needed = _rate_to_settle(limit, margins[unresolved], sample_rate)
-        return replace(judgement, rule=replace(judgement.rule, sample_rate_needed=needed))
+        advice = _EITHER_ORDER if either_order.any() else None
+        rule = replace(judgement.rule, sample_rate_needed=needed, advice=advice)
+        return replace(judgement, rule=rule)
     return judgement
 
 

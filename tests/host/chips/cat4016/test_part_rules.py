@@ -262,3 +262,16 @@ def test_a_parts_own_pin_names_with_no_part_named_get_the_cure(tmp_path):
     path = renamed(write([0x55]), tmp_path, clk="SRCLK", sin="SER", latch="RCLK")
     with pytest.raises(ValueError, match="give its `part`"):
         check(path)
+
+
+@pytest.mark.parametrize(
+    ("part", "name", "setup", "verdict"),
+    [
+        ("cat4016", "sin_hold", 1000, "unresolved"),
+        ("74hc595", "sin_setup", 1000, "unresolved"),
+        ("74hc595", "sin_setup", 40, "fail"),
+    ],
+)
+def test_data_in_the_clocks_own_sample_may_have_come_second(tmp_path, part, name, setup, verdict):
+    wave = chain().shift([0x5555], 500, 500, setup).latch(width=500)
+    assert rule(wave.check(tmp_path, rig=rig(part), sample_rate="25MHz"), name).verdict == verdict

@@ -91,7 +91,9 @@ def _measure(
     measure("clk_high", clk.pulses(HIGH))
     measure("clk_low", clk.pulses(LOW))
     measure("sin_setup", to_next(sin.changes, clk.rises))
-    measure("sin_hold", to_next(clk.rises, sin.changes, simultaneous=False))
+    # A change in the clock's own sample may have come after it, and too soon.
+    is_coarse = "sin_hold" in limits and observed.sample_period >= limits["sin_hold"].time
+    measure("sin_hold", to_next(clk.rises, sin.changes, simultaneous=is_coarse))
     measure("latch_width", latch.pulses(HIGH))
     measure("latch_low", latch.pulses(LOW))
     measure("blank_width", pins["blank"].pulses(LOW))

@@ -3,6 +3,7 @@
 from ledgen._common.units import NS, SECOND, format_rate, format_volts
 from ledgen._judge.electrical import Inputs
 from ledgen._judge.limits import Limit
+from ledgen._judge.records import Relation
 
 from ..settings import CAT4016Settings
 from ..voltages import voltages_of
@@ -42,9 +43,9 @@ def limits_of(settings: CAT4016Settings) -> dict[str, Limit]:
     for name, (key, description, pins) in _TIMES.items():
         if time := getattr(timing, key):
             text = description.format(**part.pin_titles)
-            limits.append(
-                Limit(name, text, pins, round(time * NS), "<=" if key == "sout_max" else ">=")
-            )
+            relation: Relation = "<=" if key == "sout_max" else ">="
+            reverse = round((timing.data_hold or 0) * NS) if key == "data_setup" else None
+            limits.append(Limit(name, text, pins, round(time * NS), relation, reverse))
     return {limit.name: limit for limit in limits}
 
 
