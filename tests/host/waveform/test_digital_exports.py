@@ -64,6 +64,13 @@ EXPORTS = {
         "io[0]",
         "io[1]",
     ),
+    "Vivado, hex with no letter": (vivado("io[7:0]", "", "{sda}{scl}"), "io[0]", "io[4]"),
+    "SignalTap's hex": (
+        SIGNALTAP + "io[7..0], \n" + samples("{ns}, {sda}{scl}h, "),
+        "io[0]",
+        "io[4]",
+    ),
+    "z in a bus": ("Time [ns],io[2:0]\n" + samples("{ns},z{sda}{scl}"), "io[0]", "io[1]"),
     "Rigol": (rigol("D7-D0", "0x{word:02X}"), "D0", "D1"),
     "Rigol's floats": (rigol("D15-D8", "{word:.6e}"), "D8", "D9"),
     "WaveForms": (WAVEFORMS + samples("{t:g},{word}"), "Data[0]", "Data[1]"),
@@ -168,7 +175,7 @@ def test_a_table_of_decoded_bytes_is_named(tmp_path, content):
         read(tmp_path, content)
 
 
-@pytest.mark.parametrize("megahertz", [12, 16, 24])
+@pytest.mark.parametrize("megahertz", [12, 16, 18, 24, 36, 72, 96])
 @pytest.mark.parametrize("half_period", [500, 1250, 4 * US])
 @pytest.mark.parametrize("hold", [2, 300])
 def test_a_short_capture_is_judged_by_its_coarsest_grid(tmp_path, megahertz, half_period, hold):

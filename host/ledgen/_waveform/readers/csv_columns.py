@@ -158,7 +158,8 @@ def channel_columns(table: Table, times: list[TimeColumn]) -> list[Column]:
 
 def _with_radix(column: Column, table: Table) -> Column:
     stated = _at(table.radixes, column.index)
-    radix = radix_of(table.cells(column.index), stated)
+    _, bits = bus_in(column.name) or ("", range(0))
+    radix = radix_of(table.cells(column.index), stated, len(bits))
     is_digital = bool(stated) or radix != 10 or table.from_analyser
     return replace(column, radix=radix, is_digital=is_digital)
 
@@ -227,7 +228,9 @@ def _names(table: Table, index: int, source: str, own_label: str) -> list[str]:
 
 
 def _have_units(cells: Row) -> bool:
-    return any(quantity and quantity[1] for quantity in map(number_and_unit, cells))
+    """The last letter of a hexadecimal `1F` or `10h` is no unit."""
+    units = (quantity[1] for quantity in map(number_and_unit, cells) if quantity)
+    return any(time_unit(unit) or volt_unit(unit) for unit in units)
 
 
 def _time_of(index: int, times: list[TimeColumn]) -> TimeColumn | None:

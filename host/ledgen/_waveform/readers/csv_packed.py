@@ -32,14 +32,23 @@ def is_radix_row(row: Sequence[str]) -> bool:
     return bool(row) and row[0].lower().startswith("radix - ")
 
 
-def radix_of(cells: Sequence[str], stated: str) -> int:
-    """The one that the file states for a column, or else the one that its cells show."""
+def radix_of(cells: Sequence[str], stated: str, bit_count: int) -> int:
+    """The one that the file states for a column, or else the one that its cells show.
+
+    `bit_count` is zero if the column's title does not give it.
+    """
     if stated.lower() in _RADIXES:
         return _RADIXES[stated.lower()]
     digits = {cell for cell in cells if cell.lower().strip("xz")}
+    widths = set(map(len, digits))
+    if widths == {bit_count} and not "".join(digits).lower().strip("01xz"):
+        return 2
     if all(map(str.isdecimal, digits)):
-        is_padded = len(set(map(len, digits))) == 1 and any(re.match(r"0\d", c) for c in digits)
-        return 2 if is_padded and not "".join(digits).strip("01") else 10
+        if len(widths) > 1 or not any(re.match(r"0\d", cell) for cell in digits):
+            return 10
+        if widths == {math.ceil(bit_count / 4)}:
+            return 16
+        return 10 if "".join(digits).strip("01") else 2
     return 16 if all(map(_HEX.fullmatch, digits)) else 10
 
 
@@ -47,6 +56,8 @@ def radix_of(cells: Sequence[str], stated: str) -> int:
 def parse_bit(cell: str, radix: int, bit: int) -> float | None:
     """One bit of a packed cell, NaN where it is unknown, or None if the cell is no such number."""
     text = cell.lower()
+    if radix == 2 and not text.strip("01xz") and bit < len(text):
+        text, bit = text[-1 - bit], 0  # each bit may be unknown or float by itself
     if not text.strip("x"):
         return math.nan
     if not text.strip("z"):

@@ -16,10 +16,11 @@ _ROUND_RATES: list[int] = sorted(
     {digits * 10**power for digits in range(10, 100) for power in range(2, 8)}
     | {digits * 10**power for digits in (125, 625, 3125) for power in range(2, 6)}
 )
-_ANALYSER_RATES = {
-    round(megahertz * 10**6) for megahertz in (0.75, 1.5, 3, 6, 12, 15, 16, 24, 30, 32, 48, 60, 80)
-}
-"""Those that are common, and whose periods are no whole nanoseconds."""
+_ANALYSER_MEGAHERTZ = 0.75, 1.5, 3, 6, 12, 15, 16, 24, 30, 32, 48, 60, 80
+_SYSTEM_MEGAHERTZ = 18, 27, 36, 64, 72, 96, 120, 150
+"""An analyser in a microcontroller or an FPGA samples at its clock."""
+_COMMON_RATES = {round(each * 10**6) for each in _ANALYSER_MEGAHERTZ + _SYSTEM_MEGAHERTZ}
+"""Only those whose periods are no whole nanoseconds."""
 _FEWEST_TIMES = 3
 _MANY_TIMES = 8
 _FIRST_TRIAL = 64
@@ -118,7 +119,7 @@ def _rounded_rate(times: Times, step: int, rounding: _Rounding) -> int | None:
     for rate in takewhile(lambda rate: rate * step < SECOND, _ROUND_RATES):
         if fits(rate, usual, _MAX_CHANCE):
             return rate
-        if rate in _ANALYSER_RATES and fits(rate, fine, _MAX_CHANCE_IF_COMMON):
+        if rate in _COMMON_RATES and fits(rate, fine, _MAX_CHANCE_IF_COMMON):
             return rate
     return None
 
