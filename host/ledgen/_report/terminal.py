@@ -66,7 +66,10 @@ def rule_table(rules: Sequence[Rule], titles: Mapping[str, str] | None = None) -
 
 def as_text(renderable: RenderableType) -> str:
     text = io.StringIO()
-    Console(file=text, width=_NO_WRAPPING, color_system=None, force_jupyter=False).print(renderable)
+    console = Console(
+        file=text, width=_NO_WRAPPING, color_system=None, emoji=False, force_jupyter=False
+    )
+    console.print(renderable)
     return printable("\n".join(line.rstrip() for line in text.getvalue().splitlines()))
 
 

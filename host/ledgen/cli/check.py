@@ -106,7 +106,7 @@ def show_result(result: "Result", *, as_json: bool, html: Path | None) -> None:
 def print_result(result: object) -> None:
     from rich.console import Console
 
-    if (console := Console()).is_terminal:
+    if (console := Console(emoji=False)).is_terminal:
         console.print(result)
     else:
         # A pipe has no width to wrap at.

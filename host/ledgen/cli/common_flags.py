@@ -1,43 +1,31 @@
 """The flags that belong to no one command: `--version` and `--verbose`."""
 
-from typing import Any
-
 import typer
-from typer.core import TyperGroup, TyperOption
+from typer.core import TyperOption
 
 _LOG_FORMAT = "%(relativeCreated)8.1f ms  %(message)s"
 
 
-class CommandGroup(TyperGroup):
-    """Takes `--version`, and `--verbose` both before and after the name of any command."""
+def version_flag() -> TyperOption:
+    return TyperOption(
+        param_decls=["--version"],
+        help="Show ledgen's version and exit.",
+        is_flag=True,
+        is_eager=True,
+        expose_value=False,
+        callback=_show_version,
+    )
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(**settings)
-        version = TyperOption(
-            param_decls=["--version"],
-            help="Show ledgen's version and exit.",
-            is_flag=True,
-            is_eager=True,
-            expose_value=False,
-            callback=_show_version,
-        )
-        verbose = TyperOption(
-            param_decls=["--verbose", "-v"],
-            help="Log each command to the board, and each retry, on stderr.",
-            is_flag=True,
-            expose_value=False,
-            callback=_log_to_stderr,
-        )
-        self.params.append(version)
-        for command in (self, *self.commands.values()):
-            command.params.append(verbose)
 
-    def invoke(self, ctx: Any) -> Any:
-        try:
-            return super().invoke(ctx)
-        except EOFError as error:
-            # Typer would take it for a closed prompt, and exit with 1. No prompt of ours raises it.
-            raise RuntimeError("unexpected end of data") from error
+def verbose_flag() -> TyperOption:
+    """It is taken both before and after the name of any command."""
+    return TyperOption(
+        param_decls=["--verbose", "-v"],
+        help="Log each command to the board, and each retry, on stderr.",
+        is_flag=True,
+        expose_value=False,
+        callback=_log_to_stderr,
+    )
 
 
 def _show_version(_context: object, _option: object, given: bool) -> None:

@@ -1,6 +1,8 @@
 """What all commands share: units, help, the version and the log."""
 
 import logging
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -89,3 +91,16 @@ def test_each_spelling_of_an_address_reaches_that_chip(bench, run):
     result = bench.check()
     assert {frame.address for frame in result.i2c_frames} == {0x39}
     assert [event.values["step"] for event in result.events if event.kind == "current"] == [1, 2, 3]
+
+
+def test_a_command_loads_no_other():
+    script = (
+        "import sys; from ledgen.cli.app import app\n"
+        "app(['boards'], standalone_mode=False); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    commands = {name for name in loaded if name.startswith("ledgen.cli.") or name.endswith(".cli")}
+    assert commands == {
+        "ledgen.cli",
+        *(f"ledgen.cli.{n}" for n in ("app", "boards", "common_flags")),
+    }

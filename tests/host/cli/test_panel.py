@@ -5,7 +5,7 @@ import sys
 
 
 def test_no_other_command_loads_the_server():
-    script = "import sys, ledgen.cli.app, ledgen.board; print(*sys.modules)"
+    script = "import sys, ledgen.cli.panel, ledgen.board; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "ledgen.cli.panel" in loaded
     assert [name for name in loaded if name.startswith(("aiohttp", "ledgen._panel"))] == []
