@@ -12,7 +12,7 @@ from ledgen._common.units import SECOND, format_percent, format_time, round_abov
 from ledgen._waveform.analog import AnalogTrace, Swings
 from ledgen._waveform.signal import Signal, Times
 
-from .limits import Judgement, Limit, judge
+from .limits import Fault, Judgement, Limit, judge, judge_fault
 from .not_logic import why_analogue
 from .observations import Observations
 from .records import Verdict
@@ -90,6 +90,8 @@ def judge_inputs(
                 swings = trace.swings(*sorted(threshold.volts for threshold in bounds))
                 scoped[pin] = ScopedPin(trace, levels, band, swings)
                 judgements += _judge_edges(pin, scoped[pin], swings, inputs.edge_time, observed)
+                if not band:
+                    judgements += _judge_runts(pin, signals[pin], swings, observed.chip)
             if cause := why_analogue(trace):
                 observed.note("analogue_wave", trace.times[:1], f"{pin.upper()} {cause}")
             clock = signals.get(inputs.clock or "") if pin != inputs.clock else None
@@ -166,3 +168,14 @@ def _judge_edges(
             )
             judgement = replace(judgement, rule=replace(rule, advice=advice))
         yield judgement
+
+
+def _judge_runts(pin: str, signal: Signal, swings: Swings, chip: str) -> Iterator[Judgement]:
+    """Find pulses that pass from VIL to VIH, so that the chip sees them, but were not decoded."""
+    starts, ends = swings.ends[:-1], swings.starts[1:]
+    is_missed = signal.at((starts + ends) // 2) != swings.rising[:-1]
+    if is_missed.any():
+        advice = "the decode lacks it; give a --threshold between the chip's VIL and VIH"
+        description = f"The chip sees a small pulse on {pin.upper()}"
+        fault = Fault(f"{pin}_runt", description, (pin,), advice, in_doubt=True)
+        yield judge_fault(chip, fault, starts[is_missed], ends[is_missed])

@@ -181,3 +181,14 @@ def test_every_rule_is_documented(tmp_path):
     page = (REFERENCE / "rules.md").read_text(encoding="utf-8")
     for judged in scope(write(), tmp_path).rules:
         assert f"`{judged.name}`" in page or re.sub("^[a-z]+", "`PIN", f"{judged.name}`") in page
+
+
+@pytest.mark.parametrize(("volts", "verdict"), [(0.5, "pass"), (1.5, "unresolved")])
+def test_a_small_pulse_that_the_chip_would_count_is_no_pass(tmp_path, volts, verdict):
+    def runt(times, columns):
+        columns["ncp5612_cntl"][(times > 9300) & (times < 10_400)] = volts
+
+    result = scope(pulses(), tmp_path, edit=runt)
+    assert result.verdict == verdict
+    assert ("give a --threshold" in str(result)) == (verdict == "unresolved")
+    result.write_html(tmp_path / "report.html")
