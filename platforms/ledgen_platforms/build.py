@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from ledgen_gateware.spec.clock import CLOCK_HZ
@@ -19,7 +20,14 @@ from .ice40.synthesis import toolchain_overrides
 from .ice40.top import Top
 from .loading import load_platform
 from .netlist import check_outputs_registered
-from .report import PlacementError, Report, check_fit, read_report, read_stage
+from .report import (
+    PlacementError,
+    Report,
+    check_fit,
+    is_at_first_placement,
+    read_report,
+    read_stage,
+)
 from .yowasp import run_tool, tool_versions
 
 BITSTREAM = "ledgen.bin"
@@ -83,9 +91,9 @@ def build(
 
 def write_bitstream(bitstream: bytes, out: Path) -> None:
     """It is renamed into place, so that an interruption cannot leave half of it."""
-    partial = out / f"{BITSTREAM}.{os.getpid()}"
-    partial.write_bytes(bitstream)
-    partial.replace(out / BITSTREAM)
+    unfinished = out / f"{BITSTREAM}.{os.getpid()}"
+    unfinished.write_bytes(bitstream)
+    unfinished.replace(out / BITSTREAM)
 
 
 def remove_products(out: Path) -> None:
@@ -133,11 +141,13 @@ class _Flow:
             self._progress(f"Placing and routing with seed {seed}")
             for name in _NEXTPNR_INPUTS:
                 shutil.copyfile(netlist / name, folder / name)
+            log = partial(_read_log, folder)
+            command = [*self._nextpnr, "--seed", str(seed)]
             try:
-                with _ticking(self._progress, lambda: read_stage(_read_log(folder))):
-                    run_tool([*self._nextpnr, "--seed", str(seed)], folder, self._progress)
+                with _ticking(self._progress, lambda: read_stage(log())):
+                    run_tool(command, folder, self._progress, lambda: is_at_first_placement(log()))
             except ToolError:
-                check_fit(_read_log(folder))
+                check_fit(log())
                 raise
             run_tool(self._icepack, folder, self._progress)
             for name in _NEXTPNR_INPUTS:

@@ -9,6 +9,7 @@ from .errors import ToolError
 
 _USAGE = re.compile(r"ICESTORM_(LC|RAM): +(\d+)/ *(\d+)")
 _NO_PLACEMENT = re.compile(r"ERROR: (Unable to find legal placement|(Unable|failed) to place cell)")
+_FIRST_PLACEMENT = re.compile(r"initial placement (for remaining|placed) .* cells\.?\s*\Z")
 _ARCS = re.compile(r"Routing (\d+) arcs")
 _ARCS_LEFT = re.compile(r"\| +(\d+)\| +[\d.]+ +[\d.]+\|")
 _FMAX = re.compile(r"Max frequency for clock +'(.+)': ([\d.]+) MHz \((PASS|FAIL) at ([\d.]+) MHz\)")
@@ -51,11 +52,16 @@ def check_fit(log: str) -> None:
                 f"the design needs {usage.used} {what} and the FPGA has {usage.available}: "
                 "list fewer engines in the rig file"
             )
-    if _NO_PLACEMENT.search(log):
+    if _NO_PLACEMENT.search(log) or is_at_first_placement(log):
         raise PlacementError(
             "the design is too tight a fit to be placed: "
             "list fewer engines in the rig file, or try another seed"
         )
+
+
+def is_at_first_placement(log: str) -> bool:
+    """The annealer's first step takes 0.1 s, but with some seeds it never ends in a full part."""
+    return _FIRST_PLACEMENT.search(log) is not None
 
 
 def read_stage(log: str) -> str:

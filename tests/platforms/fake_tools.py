@@ -34,7 +34,7 @@ class FakeToolchain:
         monkeypatch.setattr(build, "run_tool", self._run)
         monkeypatch.setattr(build, "Top", lambda design: Module())
 
-    def _run(self, command, folder, progress):
+    def _run(self, command, folder, progress, seems_stuck=None):
         tool = "packer" if "--pack-only" in command else command[0]
         self.ran.append(tool)
         if tool == "yosys":

@@ -38,8 +38,16 @@ def test_seeds_share_a_netlist_and_stop_at_the_first_that_closes(tools, out):
     assert (tools.ran.count("yosys"), tools.ran.count("nextpnr-ice40")) == (1, 2)
 
 
-def test_a_seed_that_finds_no_placement_gives_way_to_the_next(tools, out):
-    tools.logs = {1: "ERROR: Unable to find legal placement", 2: nextpnr_log()}
+@pytest.mark.parametrize(
+    "log",
+    [
+        "ERROR: Unable to find legal placement",
+        "Info: Creating initial placement for remaining 283 cells.\n",
+        "Info:   initial placement placed 1000/1283 cells\n",
+    ],
+)
+def test_a_seed_that_finds_no_placement_gives_way_to_the_next(tools, out, log):
+    tools.logs = {1: log, 2: nextpnr_log()}
 
     def after_each_step(step):
         tools.failing = "nextpnr-ice40" if step.endswith("with seed 1") else None
@@ -50,12 +58,12 @@ def test_a_seed_that_finds_no_placement_gives_way_to_the_next(tools, out):
 def test_a_long_step_keeps_saying_how_far_it_has_got(tools, out, monkeypatch):
     told, run_tool = threading.Event(), build_module.run_tool
 
-    def run_slowly(command, folder, progress):
+    def run_slowly(command, folder, *more):
         if "--seed" in command:
             rows = "Info:  1000 |  127  872 |  127  872 |  3293|  1.36  1.36|\nInfo:  2000 |  41"
             (folder / "ledgen.tim").write_text(f"Info: Routing 4133 arcs.\n{rows}")
             assert told.wait(timeout=30)
-        run_tool(command, folder, progress)
+        run_tool(command, folder, *more)
 
     def listen(step):
         if step.endswith("s: routing, 3293 of 4133 connections to go"):
@@ -123,6 +131,13 @@ def test_each_boards_default_design_meets_timing_and_is_what_is_shipped(board, o
         pytest.skip("it meets timing, but other versions of the tools built the shipped bitstream")
     assert shipped.unpack(design, tmp_path) == report
     assert (tmp_path / "ledgen.bin").read_bytes() == (out / "ledgen.bin").read_bytes()
+
+
+@pytest.mark.verify
+def test_the_icesticks_tightest_documented_engines_build(out):
+    """The placer never ends with some seeds, which the build must give up."""
+    features = Feature.NCP5612 | Feature.CAT4016 | Feature.CAT4026
+    assert not build(Design.for_board(BOARDS["icestick"], features=features), out).missed
 
 
 @pytest.mark.verify
