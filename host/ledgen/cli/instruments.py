@@ -1,5 +1,6 @@
 """`ledgen capture` and `ledgen play`: the board as a logic analyser and a pattern generator."""
 
+import math
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -153,7 +154,8 @@ def play(
         )
         changes = format_count(played.changes, "change")
         print(f"{changes} in {format_time(played.duration)} on {', '.join(played.pins)}.")
-        moved = f"edges by up to {format_time(played.moved)}" if played.moved else "no edge"
+        nanoseconds = math.ceil(round(played.moved * 1e9, 3))
+        moved = f"edges by up to {nanoseconds} ns" if nanoseconds else "no edge"
         print(f"The 20 ns grid moved {moved}.")
         for note in waveform.notes:
             print(f"Note: {note.text}.")
