@@ -186,6 +186,8 @@ def main() -> None:
             size = report.stat().st_size // 1000
             print(f"| {title} | {edges:,} | ledgen, {size} kB report | {ours} |", flush=True)
             if write is write_session and edges == MILLION and shutil.which("sigrok-cli"):
+                bare = measure(sys.executable, "-m", "ledgen", "check", path)
+                print(f"| {title} | {edges:,} | ledgen, no report | {bare} |", flush=True)
                 theirs = measure("sigrok-cli", "-i", path, *SIGROK_DECODE)
                 print(f"| {title} | {edges:,} | sigrok-cli | {theirs} |", flush=True)
 

@@ -245,8 +245,8 @@ def _decode(
         suffix = f" 0x{address:02X}" if len(models) > 1 else ""
         labels = [label + suffix for label in ("peak", *model.colours)]
         always = Signal.constant(HIGH, scl.start, scl.end)
-        light = Light(labels, "mA", np.array(model.times), currents, always, first_led=1)
-        observed.lights.append(light)
+        times = np.array(model.times, np.int64)
+        observed.lights.append(Light(labels, "mA", times, currents, always, first_led=1))
 
 
 INPUTS = Inputs(

@@ -63,7 +63,7 @@ class Detail:
         """`times` are in order. A track whose entries are costly gives its own `budget`."""
         budget = budget or self.budget
         if len(times) <= budget:
-            return Kept.of(np.arange(len(times)))
+            return Kept(np.arange(len(times)), np.zeros(len(times), bool))
         self._is_thinned = True
         slices = np.linspace(*self._span, min(budget // 8, _MOST_BINS)).astype(np.int64)
         bounds = np.append(np.searchsorted(times, slices), len(times))
