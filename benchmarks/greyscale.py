@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 import ledgen
-from ledgen._chips.cat4016 import greyscale as _planes
+from ledgen._chips.cat4016.engine_timing import DIMMING_PERIOD
+from ledgen._chips.cat4016.greyscale import FramePacker
+from ledgen._chips.cat4016.settings import DEFAULT_SLOT
 from ledgen.rig import CAT4016Settings, Rig
 from ledgen_gateware.spec import cat4016
 from tests.trace import Trace, gaps
@@ -53,10 +55,12 @@ def frames_per_second(rig: Rig, vcd: Path, *, batched: bool) -> float:
 
 def packing_seconds(channels: int) -> float:
     levels = np.random.default_rng(1).random(channels).tolist()
+    chips = channels // 16
+    packer = FramePacker(CAT4016Settings(chips=chips), 2.2, DEPTH, DEFAULT_SLOT, None)
     began = time.process_time()
     for _ in range(1000):
-        duties = _planes.read_levels(levels, channels) ** 2.2
-        _planes.to_planes(_planes.to_codes(duties, DEPTH), DEPTH)
+        codes = packer.to_codes(packer.read(levels, channels), DIMMING_PERIOD)
+        packer.to_steps(codes, chips)
     return (time.process_time() - began) / 1000
 
 
