@@ -55,14 +55,11 @@ def sweeps(rig: object = None) -> list["ChipSweeps"]:
 
 
 def cards() -> list[type["Card"]]:
-    """A chip needs no card."""
-    return [_module(chip, "card").CARD for chip in FOLDERS if find_spec(f"{__name__}.{chip}.card")]
+    return [module.CARD for module in _optional_modules("card")]
 
 
 def circuits() -> list[type["ChipCircuit[Any]"]]:
-    """A chip may do without this module."""
-    chips = (chip for chip in FOLDERS if find_spec(f"{__name__}.{chip}.circuit"))
-    return [_module(chip, "circuit").CIRCUIT for chip in chips]
+    return [module.CIRCUIT for module in _optional_modules("circuit")]
 
 
 def cli_commands() -> list[Callable[..., None]]:
@@ -71,3 +68,7 @@ def cli_commands() -> list[Callable[..., None]]:
 
 def _module(chip: str, module: str) -> Any:
     return import_module(f"{__name__}.{chip}.{module}")
+
+
+def _optional_modules(module: str) -> list[Any]:
+    return [_module(chip, module) for chip in FOLDERS if find_spec(f"{__name__}.{chip}.{module}")]

@@ -1,7 +1,7 @@
 """The parts that the chips' commands have in common.
 
-Every command of `ledgen` loads the chips' `cli` modules, so those import their drivers only as
-they run. A command applies all of its options, or none.
+`--help` and each chip's command load every chip's `cli` module, so those import their drivers only
+as they run. A command applies all of its options, or none.
 """
 
 from contextlib import AbstractContextManager
